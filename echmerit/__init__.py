@@ -1,0 +1,1 @@
+"""A global model of weather, atmospheric mercury and its oxidants."""

@@ -1,0 +1,1 @@
+"""Mechanisms, their compiler and solvers, photolysis, and mercury chemistry."""

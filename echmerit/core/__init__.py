@@ -1,0 +1,1 @@
+"""Grid, levels, clock, species, state and ledger: what every process stands on."""

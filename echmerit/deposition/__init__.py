@@ -1,0 +1,1 @@
+"""Dry deposition, settling and scavenging."""

@@ -1,0 +1,1 @@
+"""The spectral primitive equations and their nudging."""

@@ -1,0 +1,1 @@
+"""Sources of mercury and of its oxidants' precursors."""

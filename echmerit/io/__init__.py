@@ -1,0 +1,1 @@
+"""Inputs, output and restarts."""

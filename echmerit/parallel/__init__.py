@@ -1,0 +1,1 @@
+"""Columns and slabs over MPI ranks."""

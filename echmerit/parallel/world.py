@@ -1,0 +1,28 @@
+"""Start-up of MPI: the only importer of mpi4py."""
+
+import os
+from typing import Any
+
+from echmerit.core.errors import InputError
+
+# A launcher (mpirun, mpiexec, srun) leaves one of these in the environment of each rank.
+_RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK", "MV2_COMM_WORLD_RANK")
+
+
+def launched_rank() -> int | None:
+    """Return this process's rank as its launcher numbered it, or None if it was started alone."""
+    return next((int(os.environ[name]) for name in _RANK_VARIABLES if name in os.environ), None)
+
+
+def world() -> Any:
+    """Return MPI's world communicator, or None in a process that was started alone."""
+    if launched_rank() is None and int(os.environ.get("SLURM_STEP_NUM_TASKS", "1")) == 1:
+        return None
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        raise InputError(
+            f"MPI cannot be loaded ({str(error).splitlines()[0]}). Load your cluster's MPI module, "
+            "or install one with 'pip install mpich'."
+        ) from None
+    return MPI.COMM_WORLD

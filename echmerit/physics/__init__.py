@@ -1,0 +1,1 @@
+"""Column physics of the weather model."""

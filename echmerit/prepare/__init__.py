@@ -1,0 +1,1 @@
+"""Regridding of outside data to the model's grids."""

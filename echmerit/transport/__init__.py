@@ -1,0 +1,1 @@
+"""Advection, and convective and turbulent transport of tracers."""
