@@ -1,0 +1,1 @@
+"""Dry deposition of gases and particles, and settling."""

@@ -1,0 +1,23 @@
+"""Settings of dry deposition and settling."""
+
+from dataclasses import dataclass
+
+from echmerit.core.settings import setting
+
+
+@dataclass(frozen=True)
+class DryDepositionSettings:
+    """Dry deposition and settling."""
+
+    hg0_reactivity: float = setting(
+        0.0,
+        "Wesely's reactivity of Hg0 on land. 0 is ECHMERIT's; GEOS-Chem's 3e-5 makes leaves a "
+        "large sink",
+        minimum=0.0,
+        maximum=1.0,
+    )
+    settling: str = setting(
+        "upwind",
+        "Scheme for falling particles: SEDI's of order zero or one",
+        choices=("upwind", "trapezoid"),
+    )

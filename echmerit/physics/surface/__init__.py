@@ -1,0 +1,1 @@
+"""The ground and the boundary layer above it."""
