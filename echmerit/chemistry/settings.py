@@ -1,0 +1,106 @@
+"""The [chemistry] section."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from echmerit.core.errors import suggest
+from echmerit.core.settings import setting
+
+MECHANISMS = ("echmerit", "cbmz", "none")
+
+
+@dataclass(frozen=True)
+class CloudChemistrySettings:
+    """Chemistry in cloud droplets."""
+
+    enabled: bool = setting(True, "React gases in cloud water. Mechanism cbmz never does.")
+    radius: float | tuple[float, ...] = setting(
+        10e-6, "Radius of the droplets, or of each size bin.", "m", minimum=1e-6, maximum=100e-6
+    )
+    water_shares: tuple[float, ...] = setting(
+        (), "Share of the water in each size bin; equal if left out.", minimum=1e-6, maximum=1.0
+    )
+    minimum_water: float = setting(
+        1e-4, "In-cloud liquid water below which a cloud does not react.", "kg m-3",
+        minimum=1e-6, maximum=1e-2,
+    )  # fmt: skip
+    minimum_fraction: float = setting(
+        0.02, "Cloud fraction below which a cell counts as clear.", minimum=1e-4, maximum=1.0
+    )
+    chloride_sea: float = setting(
+        1e-4, "Chloride in cloud water just above the sea.", "mol L-1", minimum=0.0, maximum=1.0
+    )
+    chloride_land: float = setting(
+        1e-5, "Chloride in cloud water over land and aloft.", "mol L-1", minimum=0.0, maximum=1.0
+    )
+
+    def __post_init__(self) -> None:
+        if not 1 <= len(self.radii) <= 8:
+            raise ValueError("radius takes one number, or a list of 1 to 8")
+        if self.water_shares and len(self.water_shares) != len(self.radii):
+            raise ValueError(f"water_shares needs one share for each of {len(self.radii)} radii")
+        if self.water_shares and abs(sum(self.water_shares) - 1.0) > 1e-3:
+            raise ValueError(f"water_shares must add up to 1, not {sum(self.water_shares):g}")
+
+    @property
+    def radii(self) -> tuple[float, ...]:
+        """The radius of each bin [m]."""
+        return self.radius if isinstance(self.radius, tuple) else (self.radius,)
+
+    @property
+    def shares(self) -> tuple[float, ...]:
+        """The share of the water in each bin."""
+        shares = self.water_shares or (1.0,) * len(self.radii)
+        return tuple(share / sum(shares) for share in shares)
+
+
+@dataclass(frozen=True)
+class ChemistrySettings:
+    """The mechanism and how it is solved."""
+
+    mechanism: str | tuple[Path, ...] = setting(
+        "echmerit",
+        'One of "echmerit" (CBM-Z, N2O5 uptake, cloud chemistry and mercury), "cbmz" (the gas '
+        'phase alone) and "none", or your KPP files, which then run with mercury beside them.',
+    )
+    oxidants: str = setting(
+        "online",
+        "Compute the oxidants, or read them from an archive and carry only mercury.",
+        choices=("online", "archived"),
+    )
+    archive: Path | None = setting(None, "The archive of oxidants; the built-in one if left out.")
+    substeps: int = setting(
+        1, "Times that emission, photolysis and chemistry run in a step.", minimum=1, maximum=60
+    )
+    solver: str = setting(
+        "rosenbrock", "Rodas3, or SEULEX extrapolation.", choices=("rosenbrock", "seulex")
+    )
+    relative_tolerance: float = setting(
+        3e-3, "The solver's relative error in one of its steps.", minimum=1e-10, maximum=0.1
+    )
+    absolute_tolerance: float = setting(
+        1e3, "The solver's absolute error in one of its steps.", "cm-3", minimum=1e-6, maximum=1e6
+    )
+    cloud: CloudChemistrySettings = setting(CloudChemistrySettings(), "Cloud chemistry.")
+
+    def __post_init__(self) -> None:
+        if isinstance(self.mechanism, str) and self.mechanism not in MECHANISMS:
+            raise ValueError(
+                f"mechanism '{self.mechanism}' is not known. {suggest(self.mechanism, MECHANISMS)}"
+            )
+        if not self.mechanism:
+            raise ValueError('mechanism lists no file; write "none" for a run without chemistry')
+        if self.oxidants == "archived" and self.mechanism != "echmerit":
+            raise ValueError('oxidants = "archived" needs mechanism = "echmerit"')
+        if self.archive is not None and self.oxidants != "archived":
+            raise ValueError('archive is read only with oxidants = "archived"; set that too')
+
+    @property
+    def has_mercury(self) -> bool:
+        """Whether the run carries mercury."""
+        return self.mechanism not in ("cbmz", "none")
+
+    @property
+    def has_oxidant_chemistry(self) -> bool:
+        """Whether the run integrates a gas-phase mechanism."""
+        return self.mechanism != "none" and self.oxidants == "online"
