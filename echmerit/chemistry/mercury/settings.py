@@ -1,0 +1,47 @@
+"""The [mercury] section."""
+
+from dataclasses import dataclass
+
+from echmerit.core.settings import setting
+
+
+def _gas(default: float, name: str, maximum: float) -> float:
+    doc = f"Constant {name} in the troposphere, which the model does not carry."
+    return setting(default, doc, "mol mol-1", minimum=0.0, maximum=maximum)
+
+
+def _dissolved(name: str) -> float:
+    doc = f"Constant {name} in cloud water, which the model does not carry."
+    return setting(0.0, doc, "mol L-1", minimum=0.0, maximum=1e-3)
+
+
+@dataclass(frozen=True)
+class MercurySettings:
+    """Mercury's reactions in air and in cloud water."""
+
+    scale: dict[str, float] = setting(
+        {},
+        "Factors on reactions, by label, such as { gas_oh = 0.5 }; 0 switches one off and 1 on. "
+        "Off unless named here: gas_o3_fast, gas_h2o2, gas_no3, aq_ho2, aq_o2m.",
+        minimum=0.0,
+        maximum=1e6,
+    )
+    photoreduction: float = setting(
+        0.08,
+        "Rate at which dissolved HgII is reduced in cloud, over J(NO2). It is not in the paper; "
+        "it sets the global level of Hg0.",
+        minimum=0.0,
+        maximum=100.0,
+    )
+    cloud_residence_time: float = setting(
+        3600.0, "Time that air spends in the cloudy part of a cell.", "s", minimum=0.0, maximum=1e5
+    )
+    droplet_radius: float = setting(
+        10e-6, "Radius of the droplets that take up mercury.", "m", minimum=1e-6, maximum=100e-6
+    )
+    hcl: float = _gas(1e-10, "HCl", 1e-6)
+    br: float = _gas(0.0, "atomic Br", 1e-9)
+    hocl: float = _dissolved("HOCl plus ClO-")
+    hobr: float = _dissolved("HOBr plus BrO-")
+    br2: float = _dissolved("Br2")
+    bromide: float = _dissolved("Br-")

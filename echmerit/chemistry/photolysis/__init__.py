@@ -1,0 +1,1 @@
+"""Photolysis rates in the seven bins of Fast-J."""
