@@ -25,7 +25,7 @@ class Ledger:
         self.accounts: dict[tuple[Kind, str], FloatArray] = {}
 
     def open(self, kind: Kind, name: str) -> FloatArray:
-        """Return the account to add to. The model collects and empties it after every step."""
+        """Return the account to add to. It holds the total since the cold start."""
         if kind not in SIGNS:
             raise ValueError(f"an account's kind is one of {', '.join(SIGNS)}, not {kind!r}")
         return self.accounts.setdefault((kind, name), np.zeros(self._shape))
