@@ -1,0 +1,51 @@
+"""The [emissions] section."""
+
+from dataclasses import dataclass
+
+from echmerit.core.settings import setting
+
+FIRST_YEAR, LAST_YEAR = 2000, 2015  # of the built-in inventory
+
+
+def _scale(source: str) -> float:
+    return setting(1.0, f"Factor on {source}; 0 turns it off.", minimum=0.0, maximum=1000.0)
+
+
+@dataclass(frozen=True)
+class MercuryScales:
+    """A factor on each source of mercury."""
+
+    anthropogenic: float = _scale("mercury from industry, fuels, mining and waste")
+    fires: float = _scale("mercury from fires")
+    ocean: float = _scale("mercury from the ocean")
+    land: float = _scale("mercury from soil and vegetation")
+
+
+@dataclass(frozen=True)
+class PrecursorScales:
+    """A factor on each source of the oxidants' precursors."""
+
+    anthropogenic: float = _scale("gases from fuels, industry, farming and ships")
+    aircraft: float = _scale("NOx from aircraft")
+    fires: float = _scale("gases from fires")
+    vegetation: float = _scale("isoprene and other gases from plants")
+    soil: float = _scale("NOx and NH3 from soils")
+    ocean: float = _scale("gases from the ocean")
+    volcanoes: float = _scale("SO2 from volcanoes")
+    lightning: float = _scale("NOx from lightning")
+
+
+@dataclass(frozen=True)
+class EmissionSettings:
+    """The sources of mercury and of the oxidants' precursors."""
+
+    year: int | None = setting(
+        None, "The year of the mercury inventory; the model's own year if left out.",
+        minimum=FIRST_YEAR, maximum=LAST_YEAR,
+    )  # fmt: skip
+    reemission: float = setting(
+        0.2, "Share of the oxidised mercury deposited on land that returns at once as Hg0.",
+        minimum=0.0, maximum=1.0,
+    )  # fmt: skip
+    mercury: MercuryScales = setting(MercuryScales(), "Factors on the sources of mercury.")
+    precursors: PrecursorScales = setting(PrecursorScales(), "Factors on the other sources.")
