@@ -48,12 +48,17 @@ class Process(ABC):
         fields: The fields that it adds to the shared ones of `echmerit.core.fields`.
         reads: The shared fields that it only reads.
         updates: The shared fields that it writes.
+        description: A sentence for the log and the output on the data that it uses, if any.
+        after: For a process that a user adds, the name of the one that it follows. Without it, the
+            process runs first among the sources of tracers.
     """
 
     name: str = "process"
     fields: tuple[Field, ...] = ()
     reads: tuple[str, ...] = ()
     updates: tuple[str, ...] = ()
+    description: str = ""
+    after: str = ""
 
     def start(self, state: State, time: datetime) -> None:  # noqa: B027
         """Fill its fields at a cold start. It is not called when a run resumes."""
