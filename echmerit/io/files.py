@@ -1,0 +1,101 @@
+"""Writing that survives a crash, and the stamp that every stored file carries."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+
+from echmerit.core.errors import InputError, RunError
+from echmerit.core.version import __version__
+
+# The newest layout of each kind of file. Readers open every earlier one.
+FORMAT_VERSIONS = {
+    "restart": 1,
+    "fields": 1,
+    "budget": 1,
+    "box": 1,
+    "column": 1,
+    "oxidants": 1,
+    "nudging": 1,
+}
+
+
+def stamp(kind: str) -> dict[str, Any]:
+    """Return the global attributes that say what a file is."""
+    return {
+        "Conventions": "CF-1.8",
+        "title": f"echmerit {kind}",
+        "source": f"echmerit {__version__}",
+        "history": f"written by echmerit {__version__}",
+        "echmerit_format": kind,
+        "format_version": FORMAT_VERSIONS[kind],
+    }
+
+
+class NewerFormat(InputError):
+    """A file that is sound, but from a later release."""
+
+
+@contextmanager
+def open_stamped(path: Path, kind: str) -> Iterator[netCDF4.Dataset]:
+    """Open one of echmerit's own files for reading, with plain arrays."""
+    try:
+        with netCDF4.Dataset(path) as file:
+            if getattr(file, "echmerit_format", None) != kind:
+                raise InputError(f"{path}: not an echmerit {kind} file. Check the path.")
+            if file.format_version > FORMAT_VERSIONS[kind]:
+                raise NewerFormat(
+                    f"{path}: format version {file.format_version} is from a later release "
+                    f"({file.source}). Upgrade echmerit."
+                )
+            file.set_auto_mask(False)
+            yield file
+    except (OSError, RuntimeError, AttributeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read ({cause}). It is missing or damaged.") from None
+
+
+def draft_of(path: Path) -> Path:
+    """Return the name under which a file is written until it is whole."""
+    return path.with_name(path.name + ".part")
+
+
+def publish(path: Path) -> None:
+    """Flush a finished draft to the disk and give it its name, in one indivisible step."""
+    with draft_of(path).open("rb") as file:
+        os.fsync(file.fileno())
+    os.replace(draft_of(path), path)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn a failure to write into one message."""
+    try:
+        yield
+    except (OSError, RuntimeError) as error:
+        raise RunError(
+            f"{path}: cannot be written ({getattr(error, 'strerror', None) or error}). The disk or "
+            "the quota may be full. Finished files are whole: free some space and run again; a "
+            "global run continues with --resume."
+        ) from None
+
+
+@contextmanager
+def new_dataset(path: Path) -> Iterator[netCDF4.Dataset]:
+    """Write a netCDF file that appears whole or not at all."""
+    try:
+        with writing(path):
+            with netCDF4.Dataset(draft_of(path), "w") as file:
+                yield file
+            publish(path)
+    finally:
+        draft_of(path).unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with writing(path):
+        draft_of(path).write_text(text, encoding="utf-8")
+        publish(path)

@@ -1,0 +1,88 @@
+"""Restart files: every array that a later step reads, in full precision and in the grid's order.
+
+They do not depend on the number of ranks. Each variable carries a checksum.
+"""
+
+import json
+from collections.abc import Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from echmerit.core.arrays import FloatArray
+from echmerit.core.errors import InputError
+from echmerit.io.files import new_dataset, open_stamped, stamp
+from echmerit.parallel.layout import Layout
+
+
+@dataclass
+class Memory:
+    """Views of the arrays that make up a restart, by their names in the file."""
+
+    by_column: dict[str, FloatArray] = field(default_factory=dict)  # (..., this rank's columns)
+    whole: dict[str, FloatArray] = field(default_factory=dict)  # the same on every rank
+
+
+def write_restart(path: Path, memory: Memory, header: Mapping[str, Any], layout: Layout) -> None:
+    """Write the arrays, and a header of plain values. All ranks call it."""
+    with new_dataset(path) if layout.rank == 0 else nullcontext() as file:
+        if file is not None:
+            file.setncatts({**stamp("restart"), "header": json.dumps(header)})
+        for name, local in memory.by_column.items():
+            whole = layout.gather(local)
+            if file is not None and whole is not None:
+                _put(file, name, whole)
+        if file is not None:
+            for name, array in memory.whole.items():
+                _put(file, name, array)
+
+
+def _put(file: netCDF4.Dataset, name: str, array: FloatArray) -> None:
+    if array.size == 0:
+        return
+    array = np.atleast_1d(array)
+    for length in array.shape:
+        if f"n{length}" not in file.dimensions:
+            file.createDimension(f"n{length}", length)
+    dims = [f"n{length}" for length in array.shape]
+    chunks = [1] * (array.ndim - 2) + list(array.shape[-2:])
+    variable = file.createVariable(
+        name, "f8", dims, fletcher32=True, chunksizes=chunks, fill_value=False, chunk_cache=1
+    )
+    variable[...] = array
+
+
+def read_header(path: Path) -> dict[str, Any]:
+    with open_stamped(path, "restart") as file:
+        return dict(json.loads(file.header))
+
+
+def verify(path: Path) -> None:
+    """Read a whole restart, so that damage raises InputError."""
+    with open_stamped(path, "restart") as file:
+        json.loads(file.header)
+        for variable in file.variables.values():
+            variable.set_var_chunk_cache(size=0)
+            variable[...]
+
+
+def read_restart(path: Path, memory: Memory, layout: Layout) -> None:
+    """Fill the arrays in place. Each rank reads for itself."""
+    with open_stamped(path, "restart") as file:
+        for name, array in (memory.by_column | memory.whole).items():
+            if array.size == 0:
+                continue
+            by_column = name in memory.by_column
+            shape = (*array.shape[:-1], layout.grid.n_columns) if by_column else array.shape
+            if name not in file.variables or file[name].shape != (shape or (1,)):
+                raise InputError(
+                    f"{path}: it lacks '{name}' with shape {shape}. Use a restart that was written "
+                    "with this grid and these processes."
+                )
+            file[name].set_var_chunk_cache(size=0)
+            values = file[name][...].reshape(shape)
+            array[...] = values[..., layout.columns.index] if by_column else values

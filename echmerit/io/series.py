@@ -1,0 +1,96 @@
+"""A netCDF file that grows by records, and is whole at every moment.
+
+Records go to a draft, which takes the file's name at each restart. A draft begins with the records
+that the file already has from before the draft's first one; so a resumed run neither loses nor
+doubles a record, wherever the last one was stopped.
+"""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+
+from echmerit.core.arrays import FloatArray
+from echmerit.io.files import draft_of, open_stamped, publish, writing
+
+
+def define_time(file: netCDF4.Dataset, origin: datetime, bounds: bool = True) -> None:
+    file.createDimension("time", None)
+    time = file.createVariable("time", "f8", ("time",))
+    time.setncatts(
+        {
+            "standard_name": "time",
+            "units": f"seconds since {origin:%Y-%m-%d %H:%M:%S}",
+            "calendar": "standard",
+            "axis": "T",
+        }
+    )
+    if bounds:
+        file.createDimension("bnds", 2)
+        file.createVariable("time_bnds", "f8", ("time", "bnds"))
+        time.bounds = "time_bnds"
+
+
+class Series:
+    """One rank's writer of records.
+
+    Args:
+        origin: The zero of the time axis.
+        define: Gives a new file, which already has `time`, its attributes and other variables.
+    """
+
+    def __init__(self, origin: datetime, define: Callable[[netCDF4.Dataset], None]) -> None:
+        self._origin = origin
+        self._define = define
+        self._path = Path()
+        self._file: netCDF4.Dataset | None = None
+        self._record = 0
+
+    def begin_record(self, path: Path, start: datetime, end: datetime) -> None:
+        bounds = [(time - self._origin) / timedelta(seconds=1) for time in (start, end)]
+        if path != self._path:
+            self.publish()
+        with writing(path):
+            if self._file is None:
+                self._path, self._file = path, self._open_draft(path, bounds[0])
+            self._record = len(self._file.dimensions["time"])
+        self.put("time", np.mean(bounds))
+        self.put("time_bnds", np.array(bounds))
+
+    def put(self, name: str, values: FloatArray | np.floating) -> None:
+        assert self._file is not None
+        variable = self._file[name]
+        with writing(self._path):
+            variable[self._record] = np.reshape(values, variable.shape[1:])
+
+    def publish(self) -> None:
+        if self._file is not None:
+            with writing(self._path):
+                self._file.close()
+                self._file = None
+                publish(self._path)
+
+    def _open_draft(self, path: Path, first: float) -> netCDF4.Dataset:
+        draft = netCDF4.Dataset(draft_of(path), "w")
+        define_time(draft, self._origin)
+        self._define(draft)
+        draft.set_auto_mask(False)
+        if path.exists():
+            with open_stamped(path, draft.echmerit_format) as old:
+                earlier = int(np.sum(old["time_bnds"][:, 0] < first))
+                for name, variable in draft.variables.items():
+                    if variable.dimensions[:1] == ("time",) and name in old.variables:
+                        _copy_records(old[name], variable, earlier, path)
+        return draft
+
+
+def _copy_records(old: netCDF4.Variable, new: netCDF4.Variable, count: int, path: Path) -> None:
+    at_once = max(1, 2**20 // int(np.prod(old.shape[1:])))
+    old.set_var_chunk_cache(size=0)
+    for first in range(0, count, at_once):
+        records = slice(first, min(first + at_once, count))
+        values = old[records]
+        with writing(path):
+            new[records] = values
