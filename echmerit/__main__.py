@@ -1,0 +1,7 @@
+"""`python -m echmerit`."""
+
+import sys
+
+from echmerit.cli import main
+
+sys.exit(main())

@@ -1,0 +1,64 @@
+"""The command line: one module a verb, which parses, calls and prints.
+
+A verb's module has a docstring, an `EXAMPLE`, `add_arguments` and `execute`. It imports the model
+inside `execute`, so that `--help` answers at once.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from echmerit.cli import box, budget, column, init, run
+from echmerit.core.errors import InputError, RunError
+from echmerit.core.version import __version__
+from echmerit.parallel.failure import exit_status, report
+from echmerit.parallel.world import launched_rank
+
+_VERBS = (init, run, budget, box, column)
+_EPILOG = """example:
+  echmerit init study && mpirun -n 2 echmerit run study/run.toml
+
+exit status: 0 done, 1 the run failed, 2 the input was refused, 3 stopped and can --resume"""
+
+
+def build_parser() -> argparse.ArgumentParser:
+    plain = argparse.RawDescriptionHelpFormatter
+    parser = argparse.ArgumentParser(
+        prog="echmerit",
+        description="A global model of weather, atmospheric mercury and its oxidants.",
+        epilog=_EPILOG,
+        formatter_class=plain,
+    )
+    parser.add_argument("--version", action="version", version=f"echmerit {__version__}")
+    verbs = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for verb in _VERBS:
+        own = verbs.add_parser(
+            verb.__name__.rpartition(".")[2],
+            help=(verb.__doc__ or "").partition("\n")[0],
+            description=verb.__doc__,
+            epilog=f"example:\n  {verb.EXAMPLE}",
+            formatter_class=plain,
+        )
+        verb.add_arguments(own)
+        own.set_defaults(execute=verb.execute)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[variable] = "1"  # ranks share the cores, and threads could change bits
+    arguments = build_parser().parse_args(argv)
+    try:
+        return int(arguments.execute(arguments))
+    except BrokenPipeError:  # the reader of our output, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        if not launched_rank():  # an error that gets here is on every rank
+            if not isinstance(error, InputError | RunError):
+                raise
+            report(error)
+        return exit_status(error)

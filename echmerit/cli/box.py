@@ -1,0 +1,27 @@
+"""Run the chemistry in one closed box of air.
+
+The configuration needs a [box] section. Nothing is emitted or deposited.
+"""
+
+from argparse import ArgumentParser, Namespace
+
+from echmerit.cli import options
+
+EXAMPLE = "echmerit box run/examples/box.toml -o box.nc"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_config(parser)
+    options.add_output(parser)
+
+
+def execute(arguments: Namespace) -> int:
+    from echmerit.config.description import Config
+
+    config = Config.load(arguments.config, arguments.set)
+    options.check_output(arguments.output, arguments.overwrite)
+    from echmerit.driver.box import run_box
+
+    run_box(config, arguments.output)
+    print(f"Wrote {arguments.output}.")
+    return 0

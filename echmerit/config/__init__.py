@@ -1,0 +1,1 @@
+"""The validated, frozen description of a run, and its TOML form."""

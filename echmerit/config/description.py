@@ -1,0 +1,138 @@
+"""The whole configuration."""
+
+import copy
+import dataclasses
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from echmerit.chemistry.mercury.settings import MercurySettings
+from echmerit.chemistry.photolysis.settings import PhotolysisSettings
+from echmerit.chemistry.settings import ChemistrySettings
+from echmerit.config.reader import KeyProblem, Reader, Source
+from echmerit.config.sections import (
+    BoxSettings,
+    ColumnSettings,
+    GridSettings,
+    OutputSettings,
+    RunSettings,
+    TagSettings,
+)
+from echmerit.config.writer import to_toml
+from echmerit.core.clock import Span
+from echmerit.core.errors import InputError
+from echmerit.core.grid import TIME_STEPS
+from echmerit.core.settings import setting
+from echmerit.deposition.dry.settings import DryDepositionSettings
+from echmerit.deposition.wet.settings import WetDepositionSettings
+from echmerit.dynamics.settings import DynamicsSettings, NudgingSettings
+from echmerit.emissions.settings import EmissionSettings
+from echmerit.physics.clouds.settings import CloudSettings
+from echmerit.physics.convection.settings import ConvectionSettings
+from echmerit.physics.drag.settings import DragSettings
+from echmerit.physics.radiation.settings import RadiationSettings
+from echmerit.physics.surface.settings import SurfaceSettings
+from echmerit.transport.settings import TracerSettings, TransportSettings
+
+
+def _section(kind: Any) -> Any:
+    return dataclasses.field(default_factory=kind)
+
+
+@dataclass(frozen=True)
+class Config:
+    """A checked, frozen description of a run. Make one with `load` or `from_dict`."""
+
+    run: RunSettings = _section(RunSettings)
+    grid: GridSettings = _section(GridSettings)
+    output: OutputSettings = _section(OutputSettings)
+    dynamics: DynamicsSettings = _section(DynamicsSettings)
+    nudging: NudgingSettings = _section(NudgingSettings)
+    radiation: RadiationSettings = _section(RadiationSettings)
+    surface: SurfaceSettings = _section(SurfaceSettings)
+    convection: ConvectionSettings = _section(ConvectionSettings)
+    clouds: CloudSettings = _section(CloudSettings)
+    orographic_drag: DragSettings = _section(DragSettings)
+    transport: TransportSettings = _section(TransportSettings)
+    emissions: EmissionSettings = _section(EmissionSettings)
+    dry_deposition: DryDepositionSettings = _section(DryDepositionSettings)
+    wet_deposition: WetDepositionSettings = _section(WetDepositionSettings)
+    photolysis: PhotolysisSettings = _section(PhotolysisSettings)
+    chemistry: ChemistrySettings = _section(ChemistrySettings)
+    mercury: MercurySettings = _section(MercurySettings)
+    tags: TagSettings = _section(TagSettings)
+    tracers: tuple[TracerSettings, ...] = setting((), "The user's own tracers.")
+    box: BoxSettings | None = setting(None, "For `echmerit box`.")
+    column: ColumnSettings | None = setting(None, "For `echmerit column`.")
+    source: Source = dataclasses.field(
+        default_factory=lambda: Source({}), compare=False, repr=False
+    )
+
+    @classmethod
+    def load(cls, path: str | Path, overrides: Iterable[str] = ()) -> "Config":
+        """Read a TOML file, changed by overrides such as "run.length=30d"."""
+        return cls._build(Source.read(Path(path)), overrides)
+
+    @classmethod
+    def from_dict(cls, tables: Mapping[str, Any], overrides: Iterable[str] = ()) -> "Config":
+        """Read what the TOML file would hold. Paths are relative to the working folder."""
+        return cls._build(Source(copy.deepcopy(dict(tables)), folder=Path.cwd()), overrides)
+
+    @classmethod
+    def _build(cls, source: Source, overrides: Iterable[str]) -> "Config":
+        for assignment in overrides:
+            source.override(assignment)
+        try:
+            config = Reader(cls, source.folder).section(cls, source.tables)
+        except KeyProblem as problem:
+            raise source.refuse(problem) from None
+        run = dataclasses.replace(config.run, output=source.folder / config.run.output)
+        config = dataclasses.replace(config, run=run, source=source)
+        config._check_times()
+        return config
+
+    def refuse(self, key: str, cause: str) -> InputError:
+        """Return the error for a key that turns out to be wrong, with its file and line."""
+        return self.source.refuse(KeyProblem(tuple(key.split(".")), cause))
+
+    @property
+    def dt(self) -> int:
+        """The time step [s]."""
+        step = self.grid.time_step
+        return TIME_STEPS[self.grid.truncation] if step is None else step.seconds
+
+    @property
+    def end(self) -> datetime:
+        return self.run.length.after(self.run.start)
+
+    def to_toml(self) -> str:
+        """Return every setting, defaults included."""
+        return to_toml(self)
+
+    def _check_times(self) -> None:
+        longest = Span(seconds=TIME_STEPS[self.grid.truncation])
+        own = self.grid.time_step
+        if own is not None and (own.months or not 0 < self.dt <= longest.seconds or 7200 % self.dt):
+            raise self.refuse(
+                "grid.time_step", f"use at most {longest}, and a time that divides 2h."
+            )
+        step = Span(seconds=self.dt)
+        midnight = self.run.start.replace(hour=0, minute=0, second=0, microsecond=0)
+        if (self.run.start - midnight) % timedelta(seconds=self.dt):
+            raise self.refuse("run.start", f"start a whole number of {step} steps after midnight.")
+        if self.run.start.year < 1583:
+            raise self.refuse("run.start", "the calendar is Gregorian. Start in 1583 or later.")
+        for key, span in (
+            ("run.length", self.run.length),
+            ("run.restart_interval", self.run.restart_interval),
+            ("output.interval", self.output.interval),
+        ):
+            if not span or span.seconds % self.dt:
+                nearest = Span(span.months, max(1, round(span.seconds / self.dt)) * self.dt)
+                raise self.refuse(key, f'{span} is not 1 or more steps of {step}. Try "{nearest}".')
+            if key != "run.length" and span.months and span.seconds:
+                raise self.refuse(key, "use either whole months, or days and hours.")
+            if self.run.start.year + span.months / 12 + span.seconds / 3e7 > 9000:
+                raise self.refuse(key, f"{span} ends after the year 9000. Use a shorter time.")

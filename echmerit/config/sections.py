@@ -1,0 +1,141 @@
+"""The sections that belong to no one process."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from echmerit.core.clock import Span
+from echmerit.core.settings import REQUIRED, setting
+
+_DAY = Span(seconds=86400)
+
+
+@dataclass(frozen=True)
+class RunSettings:
+    """When the run is, and where it writes."""
+
+    start: datetime = setting(datetime(2001, 1, 1), "First moment of the run, in UTC.")
+    length: Span = setting(
+        Span(seconds=2 * 86400), "Length from the start. Raise it and `--resume` to extend a run."
+    )
+    output: Path = setting(Path("out"), "Folder for all that the run writes.")
+    restart_interval: Span = setting(
+        Span(months=1), "Time between restarts. One is also written whenever the run stops."
+    )
+    keep_restarts: int = setting(
+        3, "How many of the newest restarts are kept, besides those of 1 January.", minimum=2
+    )
+
+
+@dataclass(frozen=True)
+class GridSettings:
+    """The resolution."""
+
+    truncation: int = setting(
+        21, "Triangular truncation: 5.6, 3.75 or 2.8 degrees.", choices=(21, 31, 42)
+    )
+    levels: int = setting(19, "Hybrid levels, up to 10 hPa.", choices=(19, 31))
+    time_step: Span | None = setting(
+        None, "A shorter step than the truncation's 40, 30 or 20 minutes. It must divide 2 h."
+    )
+
+
+@dataclass(frozen=True)
+class OutputSettings:
+    """The means in `fields_*.nc`, and the records of `budget.nc`."""
+
+    interval: Span = setting(_DAY, "Length of each mean. Months and years follow the calendar.")
+    fields: tuple[str, ...] = setting(
+        ("default",),
+        'Names from the output reference. "default" is the usual set, "surface" its 2-D part, and '
+        '"all" adds every species.',
+    )
+    compress: bool = setting(False, "Deflate the fields: smaller files, slower writing.")
+
+
+@dataclass(frozen=True)
+class TagSettings:
+    """Tracking of mercury by its source."""
+
+    by: str = setting("none", "Only untagged runs are available.", choices=("none",))
+
+
+@dataclass(frozen=True)
+class BoxSettings:
+    """One closed parcel of air, for `echmerit box`."""
+
+    length: Span = setting(REQUIRED, "Length of the run.")
+    step: Span = setting(Span(seconds=1200), "Time for which photolysis is held, and of a record.")
+    temperature: float = setting(288.0, "Temperature.", "K", minimum=150.0, maximum=350.0)
+    pressure: float = setting(101325.0, "Pressure.", "Pa", minimum=2000.0, maximum=120000.0)
+    h2o: float = setting(0.01, "Water vapour.", "mol mol-1", minimum=0.0, maximum=0.1)
+    cloud_water: float = setting(
+        0.0, "Liquid water of a cloud that fills the box.", "kg m-3", minimum=0.0, maximum=0.01
+    )
+    aerosol_surface: float = setting(
+        0.0, "Aerosol surface for the uptake of N2O5.", "m2 m-3", minimum=0.0, maximum=1.0
+    )
+    initial: dict[str, float] = setting(
+        {}, "Species at the start; the others are zero.", "mol mol-1", minimum=0.0, maximum=0.01
+    )
+    photolysis: dict[str, float | tuple[float, ...]] = setting(
+        {},
+        "Rates by label: one value, or one for each step. Labels that are left out are zero.",
+        "s-1",
+        minimum=0.0,
+        maximum=10.0,
+    )
+    lat: float | None = setting(
+        None, "With `lon`, in place of `photolysis`: clear sky.", "degrees", minimum=-90, maximum=90
+    )
+    lon: float | None = setting(None, "Longitude.", "degrees", minimum=-180, maximum=360)
+    start: datetime = setting(datetime(2001, 1, 1), "First moment, in UTC.")
+
+    def __post_init__(self) -> None:
+        if self.step.months or not self.step or not self.length:
+            raise ValueError('length and step must be above zero, and step a time such as "20min".')
+        if (self.length.after(self.start) - self.start).total_seconds() % self.step.seconds:
+            raise ValueError(f"length {self.length} is not a whole number of steps of {self.step}.")
+        if (self.lat is None) != (self.lon is None):
+            raise ValueError("give both lat and lon, or neither.")
+        if self.photolysis and self.lat is not None:
+            raise ValueError("give either photolysis, or lat and lon, not both.")
+        for label, rates in self.photolysis.items():
+            if isinstance(rates, tuple) and len(rates) != self.n_steps:
+                raise ValueError(
+                    f"photolysis.{label} has {len(rates)} values for {self.n_steps} steps. "
+                    "Give one for each step, or a single number."
+                )
+
+    @property
+    def n_steps(self) -> int:
+        return (
+            int((self.length.after(self.start) - self.start).total_seconds()) // self.step.seconds
+        )
+
+
+@dataclass(frozen=True)
+class ColumnSettings:
+    """One column of the grid, for `echmerit column`. Its dates are those of `[run]`."""
+
+    lat: float = setting(REQUIRED, "Latitude.", "degrees", minimum=-90, maximum=90)
+    lon: float = setting(REQUIRED, "Longitude.", "degrees", minimum=-180, maximum=360)
+    relaxation: Span = setting(
+        _DAY,
+        "Time in which wind, temperature and vapour return to their first profiles, which stands "
+        'in for the flow around the column. "0s" leaves them free.',
+    )
+    processes: tuple[str, ...] = setting(
+        (), "Step only these processes, named as in a run's table of timings. Empty means all."
+    )
+    initial: dict[str, float | tuple[float, ...]] = setting(
+        {},
+        "Species at the start, in place of the first guess: one value, or one a level, top first.",
+        "mol mol-1",
+        minimum=0.0,
+        maximum=1.0,
+    )
+
+    def __post_init__(self) -> None:
+        if self.relaxation.months:
+            raise ValueError('write relaxation in days or hours, such as "30d".')

@@ -1,0 +1,1 @@
+"""Runs of the globe, a column and a box, from a configuration to files."""

@@ -1,0 +1,58 @@
+"""Job scripts that submit themselves again until a run has ended."""
+
+import re
+import shlex
+import sys
+from pathlib import Path
+
+_HEADS = {
+    "slurm": """#SBATCH --job-name={name}
+#SBATCH --ntasks=2
+#SBATCH --time=12:00:00
+#SBATCH --output=echmerit-%j.log
+# Submit with: sbatch job.slurm
+ranks=$SLURM_NTASKS""",
+    "pbs": """#PBS -N {name}
+#PBS -l select=1:ncpus=2:mpiprocs=2
+#PBS -l walltime=12:00:00
+#PBS -j oe
+# Submit with: qsub job.pbs
+ranks=$(wc -l < "$PBS_NODEFILE")""",
+}
+_SUBMIT = {"slurm": "sbatch", "pbs": "qsub"}
+_SCRIPT = """#!/usr/bin/env bash
+{head}
+max_wall=11h30m  # keep it below the queue's limit above, with time to write a restart
+
+cd {folder} || exit 1
+{environment}
+
+mpirun -n "$ranks" {python} -m echmerit run run.toml --resume --max-wall "$max_wall"
+status=$?
+# 0: the run has ended. 3: it stopped with a restart. Any other is a failure, and ends the chain.
+if [ "$status" -eq 3 ]; then
+  exec {submit} job.{queue}
+fi
+exit "$status"
+"""
+
+
+def job_scripts(folder: Path) -> dict[str, str]:
+    """Return the scripts, by file name, for `run.toml` in a folder and this installation."""
+    folder = folder.absolute()
+    python, home = Path(sys.executable), Path(__file__).resolve().parents[2]
+    environment = [f'export PATH={shlex.quote(str(python.parent))}:"$PATH"']
+    if home.name != "site-packages":
+        environment.append(f"export PYTHONPATH={shlex.quote(str(home))}")
+    name = "hg-" + re.sub(r"[^A-Za-z0-9_-]", "_", folder.name)[:12]
+    return {
+        f"job.{queue}": _SCRIPT.format(
+            head=head.format(name=name),
+            folder=shlex.quote(str(folder)),
+            environment="\n".join(environment),
+            python=shlex.quote(str(python)),
+            submit=_SUBMIT[queue],
+            queue=queue,
+        )
+        for queue, head in _HEADS.items()
+    }

@@ -1,0 +1,181 @@
+"""A run's output folder: its lock, its restarts, and the record of how the run was made."""
+
+import errno
+import fcntl
+import hashlib
+import json
+import platform
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from pathlib import Path
+from typing import IO, Any
+
+from echmerit.config.description import Config
+from echmerit.config.writer import flatten, toml_value
+from echmerit.core.errors import InputError
+from echmerit.core.version import __version__
+from echmerit.io import restart
+from echmerit.io.files import NewerFormat, write_text, writing
+
+_RESTART = "restart_%Y%m%dT%H%M%S.nc"
+_RESULTS = ("fields_*.nc", "stations_*.nc", "budget.nc", "oxidants.nc")
+_RECORDS = ("restart_*.nc", "config.toml", "provenance.json", "timing.json")
+# What a resumed run may change: none of it changes a result.
+_FREE = (
+    "run.length",
+    "run.output",
+    "run.restart_interval",
+    "run.keep_restarts",
+    "output.compress",
+    "nudging.files",
+    "box.",
+    "column.",
+)
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _paths(value: Any) -> list[Path]:
+    return [
+        one for one in (value if isinstance(value, tuple) else [value]) if isinstance(one, Path)
+    ]
+
+
+def fingerprint(config: Config) -> dict[str, Any]:
+    """Return the settings that shape the results. A file counts by its content, not its place."""
+    defaults = flatten(Config())
+    values = {key: value for key, value in flatten(config).items() if not key.startswith(_FREE)}
+    texts = {
+        key: ", ".join(f"a file with checksum {checksum(path)[:12]}" for path in _paths(value))
+        or toml_value(value)
+        for key, value in values.items()
+    }
+    return {"values": texts, "chosen": [k for k in values if values[k] != defaults.get(k)]}
+
+
+class RunDirectory:
+    """The folder `run.output`. Only rank 0 changes it."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self.path = config.run.output
+        self._lock: IO[str] | None = None
+
+    def restart_path(self, time: datetime) -> Path:
+        return self.path / time.strftime(_RESTART)
+
+    def restarts(self) -> list[tuple[datetime, Path]]:
+        """Return the restarts, oldest first."""
+        found = []
+        for path in self.path.glob("restart_*.nc"):
+            try:
+                found.append((datetime.strptime(path.name, _RESTART), path))
+            except ValueError:
+                continue  # the user's own copy
+        return sorted(found)
+
+    def check(self, resume: bool) -> None:
+        """Refuse a folder in which a new run would overwrite something."""
+        found = [path for pattern in _RECORDS + _RESULTS for path in self.path.glob(pattern)]
+        if found and not resume:
+            raise self._config.refuse(
+                "run.output",
+                f"{self.path} already holds a run ({found[0].name}). Continue it with --resume, "
+                "or choose another folder with --set run.output=NAME.",
+            )
+        if found and not self.restarts():
+            raise InputError(
+                f"{self.path}: it holds {found[0].name} but no restart to resume from. Put a "
+                "restart back, or choose another folder with --set run.output=NAME."
+            )
+
+    def claim(self, resume: bool, warn: Callable[[str], None]) -> Path | None:
+        """Take the folder for this job. Return the restart to resume from, if there is one."""
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._lock = (self.path / ".lock").open("a")
+        except OSError as error:
+            cause = f"cannot write in {self.path} ({error.strerror}). Choose another folder."
+            raise self._config.refuse("run.output", cause) from None
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            if error.errno in (errno.EAGAIN, errno.EACCES):
+                raise InputError(
+                    f"{self.path}: another job is running in this folder. Wait for it to end, or "
+                    "choose another folder with --set run.output=NAME."
+                ) from None
+            warn(f"{self.path} has no file locks: start no second job in it.")
+        self.check(resume)
+        newest = self._newest_whole_restart(warn) if self.restarts() else None
+        if newest is not None:
+            self.check_settings(newest)
+        for pattern in _RESULTS + _RECORDS:
+            for draft in self.path.glob(f"{pattern}.part"):
+                draft.unlink()
+        return newest
+
+    def release(self) -> None:
+        if self._lock is not None:
+            self._lock.close()
+
+    def _newest_whole_restart(self, warn: Callable[[str], None]) -> Path:
+        damaged: list[Path] = []
+        for _, path in reversed(self.restarts()):
+            try:
+                restart.verify(path)
+            except NewerFormat:
+                raise
+            except InputError:
+                damaged.append(path)
+                continue
+            for one in damaged:
+                warn(f"{one} is damaged, and now ends in .damaged. Going back to {path.name}.")
+                one.rename(one.with_suffix(".damaged"))
+            return path
+        raise InputError(
+            f"{self.path}: every restart is damaged ({', '.join(one.name for one in damaged)}). "
+            "Restore one from a backup, or start again in another folder."
+        )
+
+    def check_settings(self, path: Path) -> None:
+        """Refuse to resume from a restart with settings that would change the results."""
+        old, new = restart.read_header(path)["settings"], fingerprint(self._config)
+        for key in dict.fromkeys(new["chosen"] + old["chosen"]):
+            was, now = (one["values"].get(key, "not set") for one in (old, new))
+            if was != now:
+                raise self._config.refuse(
+                    key,
+                    f"it is {now}, but was {was} in the run in {self.path}. Set it back to "
+                    "--resume, or start a new run with another run.output.",
+                )
+
+    def describe(self, builtin: Iterable[Path]) -> None:
+        """Write the whole configuration, the versions and the checksums of the inputs."""
+        import numba
+        import numpy
+
+        settings = flatten(self._config)
+        own = [path for value in settings.values() for path in _paths(value) if path.is_file()]
+        record = {
+            "format_version": 1,
+            "echmerit": __version__,
+            "python": platform.python_version(),
+            "numpy": numpy.__version__,
+            "numba": numba.__version__,
+            "builtin_inputs_sha256": {path.name: checksum(path) for path in sorted(builtin)},
+            "own_inputs_sha256": {str(path): checksum(path) for path in own},
+        }
+        heading = f"# Every setting of this run, as echmerit {__version__} read it.\n"
+        write_text(self.path / "config.toml", heading + self._config.to_toml())
+        write_text(self.path / "provenance.json", json.dumps(record, indent=2) + "\n")
+
+    def prune(self) -> None:
+        """Remove all restarts but the newest `run.keep_restarts` and those of 1 January, 00:00."""
+        for time, path in self.restarts()[: -self._config.run.keep_restarts]:
+            if time != datetime(time.year, 1, 1):
+                with writing(path):
+                    path.unlink()

@@ -1,0 +1,118 @@
+"""A whole run: from a configuration to a folder of results."""
+
+import json
+import time
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+
+from echmerit.config.description import Config
+from echmerit.core.errors import RunError
+from echmerit.core.version import __version__
+from echmerit.driver import timing
+from echmerit.driver.directory import RunDirectory
+from echmerit.driver.progress import Progress
+from echmerit.driver.recorder import Recorder
+from echmerit.driver.stopping import StopRequest
+from echmerit.io.files import write_text
+from echmerit.model import Builder, Model
+from echmerit.parallel.failure import failing_together, on_first_rank
+from echmerit.parallel.world import world
+
+
+def run(
+    config: Config,
+    *,
+    resume: bool = False,
+    max_wall: float | None = None,
+    add: Iterable[Builder] = (),
+    replace: Mapping[str, Builder | None] | None = None,
+    progress: str = "auto",
+) -> bool:
+    """Run the model and write its output, as `echmerit run` does.
+
+    Args:
+        config: The run's description.
+        resume: Continue from the newest restart in `run.output`, if there is one.
+        max_wall: Stop with a restart after so many seconds.
+        add: Your own processes, as for `Model`.
+        replace: Processes to replace or leave out, as for `Model`.
+        progress: "auto", "bar", "lines" or "none".
+
+    Returns:
+        True if the run has reached its end, False if it stopped early and can resume.
+
+    Raises:
+        InputError: The input is refused, and nothing has been changed.
+        RunError: The run blew up, could not write, or its budget does not close. If that happens
+            on only some of the ranks, the message is printed and all ranks are ended.
+    """
+    began, comm = time.monotonic(), world()
+    log = Progress(
+        progress if comm is None or comm.rank == 0 else "none", config.run.start, config.end
+    )
+    directory = RunDirectory(config)
+    with ExitStack() as stack:
+        stack.callback(directory.release)
+        stack.enter_context(failing_together(comm))
+        stop = stack.enter_context(StopRequest(max_wall))
+        on_first_rank(comm, lambda: directory.check(resume))
+        model = Model(config, add, replace, start=False)
+        recorder = Recorder(model, directory)
+        restart = on_first_rank(comm, lambda: directory.claim(resume, log.say))
+        _introduce(model, log)
+        if restart is None:
+            recorder.start()
+        else:
+            recorder.resume(restart)
+            log.say(f"Resuming from {restart.name}.")
+        if model.time >= config.end:
+            log.say(f"The run has already reached {model.time}. Raise run.length to extend it.")
+            return True
+        on_first_rank(comm, lambda: directory.describe(model.context.inputs.used))
+
+        clock, reason = None, ""
+        while model.time < config.end and not reason:
+            model.step()
+            reason = max(model.context.layout.collect(stop.reason()))
+            recorder.after_step(stopping=bool(reason) or model.time == config.end)
+            clock = clock or timing.Timing(model, began)
+            log.update(model.time)
+
+        assert clock is not None
+        summary = clock.summary()
+        text = json.dumps(summary, indent=2) + "\n"
+        on_first_rank(comm, lambda: write_text(directory.path / "timing.json", text))
+        log.say("\n" + timing.table(summary))
+        _conclude(model, log, reason)
+    return model.time == config.end
+
+
+def _introduce(model: Model, log: Progress) -> None:
+    config, ranks = model.config, model.context.layout.size
+    mechanism = config.chemistry.mechanism
+    log.say(
+        f"echmerit {__version__}: T{config.grid.truncation} L{config.grid.levels} from "
+        f"{config.run.start:%Y-%m-%d %H:%M} to {config.end:%Y-%m-%d %H:%M}, mechanism "
+        f"{mechanism if isinstance(mechanism, str) else mechanism[0].name}, "
+        f"{len(model.context.species)} tracers, {ranks} rank{'s' * (ranks > 1)}."
+    )
+    for description in model.descriptions():
+        log.say(description)
+    log.say("The first run on a machine compiles the kernels, which takes a few minutes.")
+
+
+def _conclude(model: Model, log: Progress, reason: str) -> None:
+    folder = model.config.run.output
+    if model.context.species.mercury:
+        budget = model.budget()
+        log.say("\n" + budget.table())
+        if not budget.closes:
+            raise RunError(
+                f"the mercury budget does not close: the residual is "
+                f"{budget.relative_residual:.1e} of the burden. A process changes mercury without "
+                f"telling the ledger; 'echmerit budget {folder}' shows which species."
+            )
+    if model.time < model.config.end:
+        log.say(f"\nStopped by {reason} at {model.time}. Continue with --resume.")
+    else:
+        log.say(f"\nFinished. The output is in {folder}.")

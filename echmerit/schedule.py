@@ -1,0 +1,88 @@
+"""The whole time step: which processes a configuration has, and in which order."""
+
+from echmerit.chemistry.mercury.archive import ArchivedOxidants, OxidantArchive
+from echmerit.chemistry.mercury.process import MercuryChemistry
+from echmerit.chemistry.photolysis.process import Photolysis
+from echmerit.chemistry.process import OxidantChemistry, transported_species
+from echmerit.config.description import Config
+from echmerit.core.process import Context, Process
+from echmerit.core.species import MERCURY, SpeciesTable
+from echmerit.deposition.dry.process import DryDeposition, Sedimentation
+from echmerit.deposition.wet.process import Scavenging
+from echmerit.dynamics.process import Dynamics
+from echmerit.emissions.composition import Composition
+from echmerit.emissions.process import build_emissions
+from echmerit.physics.clouds.process import Clouds
+from echmerit.physics.convection.process import Convection
+from echmerit.physics.drag.process import OrographicDrag
+from echmerit.physics.geometry import Geometry
+from echmerit.physics.radiation.process import Radiation
+from echmerit.physics.surface.process import BoundaryLayer, LandWater, Surface
+from echmerit.transport.advection import Advection
+from echmerit.transport.convective import ConvectiveTransport
+from echmerit.transport.decay import Decay, user_species
+from echmerit.transport.mixing import TracerMixing
+
+
+def species_of(config: Config) -> SpeciesTable:
+    """Return the tracers that a run carries."""
+    chemistry = config.chemistry
+    species = [*MERCURY] if chemistry.has_mercury else []
+    species += transported_species(chemistry) if chemistry.has_oxidant_chemistry else []
+    taken = {one.name.lower() for one in species}
+    for number, one in enumerate(user_species(config.tracers), 1):
+        if one.name.lower() in taken:
+            cause = f"the run already has a tracer '{one.name}'. Choose another name."
+            raise config.refuse(f"tracers.{number}.name", cause)
+        taken.add(one.name.lower())
+        species.append(one)
+    return SpeciesTable(species)
+
+
+def flow_processes(config: Config, context: Context) -> list[Process]:
+    """Return the processes that join the columns. They begin the step."""
+    return [Dynamics(config.dynamics, config.nudging, context), Advection(context)]
+
+
+def physics_processes(config: Config, context: Context) -> list[Process]:
+    """Return the weather of each column."""
+    return [
+        Geometry(context),
+        Surface(config.surface, context),
+        Radiation(config.radiation, context),
+        BoundaryLayer(config.surface, context),
+        Convection(config.convection, context),
+        Clouds(config.clouds, context),
+        LandWater(config.surface, context),
+        OrographicDrag(config.orographic_drag, context),
+    ]
+
+
+def tracer_processes(config: Config, context: Context) -> list[Process]:
+    """Return what acts on tracers in that weather, `chemistry.substeps` times a step."""
+    if not len(context.species):
+        return []
+    processes = [
+        *build_emissions(config.emissions, context),
+        *([Decay(config.tracers, context)] if config.tracers else []),
+        DryDeposition(config.dry_deposition, context),
+        TracerMixing(context),
+        ConvectiveTransport(config.transport, context),
+        Sedimentation(config.dry_deposition, context),
+        Scavenging(config.wet_deposition, context),
+    ]
+    chemistry = config.chemistry
+    if chemistry.mechanism == "none":
+        return processes
+    processes.append(Composition(context))
+    if chemistry.has_oxidant_chemistry:
+        oxidants = OxidantChemistry(chemistry, context)
+        processes += [Photolysis(config.photolysis, context, oxidants.photolysis_labels), oxidants]
+    else:
+        archived = ArchivedOxidants(chemistry.archive, context)
+        processes += [Photolysis(config.photolysis, context, ()), archived]
+    if chemistry.has_mercury:
+        processes.append(MercuryChemistry(config.mercury, context))
+    if chemistry.has_mercury and chemistry.has_oxidant_chemistry:
+        processes.append(OxidantArchive(context))
+    return processes
