@@ -1,0 +1,1 @@
+"""Rain-out and wash-out."""

@@ -1,0 +1,19 @@
+"""Settings of wet deposition."""
+
+from dataclasses import dataclass
+
+from echmerit.core.settings import setting
+
+
+@dataclass(frozen=True)
+class WetDepositionSettings:
+    """Scavenging by large-scale clouds, and below all clouds."""
+
+    rainout: bool = setting(True, "Remove tracers with the cloud water that turns to precipitation")
+    washout: bool = setting(True, "Let falling rain and snow collect tracers outside clouds")
+    convective_area: float = setting(
+        0.05,
+        "Share of a cell that convective precipitation falls through",
+        minimum=0.001,
+        maximum=1.0,
+    )
