@@ -1,0 +1,1 @@
+"""Cumulus convection after Tiedtke (1989) and Nordeng (1994)."""
