@@ -12,7 +12,7 @@ _LONGEST_INTERVAL = 3 * 3600  # s
 class RadiationSettings:
     """Sunlight and thermal radiation."""
 
-    interval: Span = setting(  # noqa: RUF009
+    interval: Span = setting(
         Span(seconds=7200), "Time between full calculations, rounded down to whole steps"
     )
     co2: float = setting(370.0, "Carbon dioxide", "ppm", minimum=280.0, maximum=700.0)
