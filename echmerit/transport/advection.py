@@ -1,0 +1,138 @@
+"""Advection of the carried air, water and tracers by the resolved wind."""
+
+from datetime import datetime
+
+import numpy as np
+
+from echmerit.core.arrays import FloatArray
+from echmerit.core.clock import Step
+from echmerit.core.constants import GRAVITY
+from echmerit.core.errors import RunError
+from echmerit.core.process import Context, Process
+from echmerit.core.state import State
+from echmerit.parallel.layout import share
+from echmerit.transport.air_fluxes import AirFluxes
+from echmerit.transport.horizontal import HorizontalSweeps, measure_outflow
+from echmerit.transport.vertical import advect_vertically
+
+_WATER = ("vapour", "cloud_liquid", "cloud_ice")
+_MOST_DIVERGENCE = 0.75  # share of a cell's air that may leave before the vertical sweep refills it
+_MOST_HALVINGS = 6
+_MOST_SUBSTEPS = 1000
+
+
+class Advection(Process):
+    """Flux-form semi-Lagrangian advection: horizontal sweeps on slabs, then a vertical one.
+
+    Slabs are dealt to ranks in runs of equal length, level by level. A rank also gets the air and
+    the fluxes of each level that it touches, and returns the air of those that it finishes.
+    """
+
+    name = "advection"
+    reads = ("surface_pressure", "air_flux_east", "air_flux_north")
+    updates = ("air_mass", *_WATER, "tracers")
+
+    def __init__(self, context: Context) -> None:
+        grid, layout = context.grid, context.layout
+        self._layout, self._levels = layout, context.levels
+        self._shape = (grid.n_lat, grid.n_lon)
+        self._fluxes = AirFluxes(grid, context.levels)
+        self._sweeps = HorizontalSweeps(grid)
+
+        n_levels, n_fields = len(context.levels), len(_WATER) + len(context.species)
+        n_ratios = n_levels * n_fields
+        self._rows = np.empty((n_ratios + 3 * n_levels, len(context.columns)))
+        self._ratios = self._rows[:n_ratios].reshape(n_levels, n_fields, -1)
+        self._air, self._east, self._north = self._rows[n_ratios:].reshape(3, n_levels, -1)
+
+        runs = share(n_ratios, layout.size)
+        touched = [sorted({row // n_fields for row in run}) for run in runs]
+        self._out = layout.transpose(
+            [
+                [*run, *(n_ratios + part * n_levels + k for part in range(3) for k in levels)]
+                for run, levels in zip(runs, touched, strict=True)
+            ]
+        )
+        self._back = layout.transpose(
+            [
+                [*run, *(n_ratios + k for k in levels if (k + 1) * n_fields <= run.stop)]
+                for run, levels in zip(runs, touched, strict=True)
+            ]
+        )
+        run, self._my_levels = runs[layout.rank], touched[layout.rank]
+        if layout.size == 1 and len(context.columns) == grid.n_columns:
+            self._slabs = self._rows.reshape(-1, *self._shape)
+        else:
+            self._slabs = np.empty((len(self._out.rows), *self._shape))
+        self._slab_air, self._slab_east, self._slab_north = np.split(self._slabs[len(run) :], 3)
+        self._slab_ratios = [
+            self._slabs[: len(run)][max(first, 0) : first + n_fields]
+            for first in (k * n_fields - run.start for k in self._my_levels)
+        ]
+
+    def start(self, state: State, time: datetime) -> None:
+        state["air_mass"][:] = self._dry_air(state)
+
+    def step(self, state: State, step: Step) -> None:
+        dry = 1.0 / (1.0 + state["vapour"])
+        self._air[:] = state["air_mass"]
+        np.multiply(state["air_flux_east"], dry, out=self._east)
+        np.multiply(state["air_flux_north"], dry, out=self._north)
+        for field, name in enumerate(_WATER):
+            self._ratios[:, field] = state[name]
+        tracers = self._ratios[:, len(_WATER) :].swapaxes(0, 1)
+        tracers[:] = state["tracers"]
+
+        self._advance(self._dry_air(state), step, _MOST_HALVINGS)
+
+        state["air_mass"][:] = self._air
+        for field, name in enumerate(_WATER):
+            state[name][:] = self._ratios[:, field]
+        state["tracers"][:] = tracers
+
+    def _dry_air(self, state: State) -> FloatArray:
+        half = self._levels.half_pressure(state["surface_pressure"])
+        return (half[1:] - half[:-1]) / (GRAVITY * (1.0 + state["vapour"]))
+
+    def _advance(self, target: FloatArray, step: Step, halvings_left: int) -> None:
+        """Advect the rows until their air is the target, times the factor that keeps its total."""
+        layout, weight = self._layout, self._fluxes.row_weight
+        sums = np.array([a.sum(axis=0) for a in (self._air, target, self._east, self._north)])
+        air, wanted, east, north = layout.everywhere(sums).reshape(4, *self._shape)
+        factor = (air * weight).sum() / (wanted * weight).sum()
+        whole_column = self._fluxes.at_faces(east, north, step.dt)
+        correction = self._fluxes.correction(whole_column, factor * wanted - air)
+        shares = self._fluxes.shares(correction, air)
+
+        if layout.size > 1:
+            self._out.to_slabs(self._rows, self._slabs)
+        zonal_first = step.number % 2 == 0
+        plans, too_long = [], False
+        for slab, level in enumerate(self._my_levels):
+            faces = self._fluxes.at_faces(self._slab_east[slab], self._slab_north[slab], step.dt)
+            faces += self._fluxes.for_level(level, shares)
+            mass = self._slab_air[slab] * weight
+            loss, parts = measure_outflow(mass, faces[0], faces[1], zonal_first)
+            too_long |= loss > _MOST_DIVERGENCE or parts > _MOST_SUBSTEPS
+            plans.append((mass, faces, parts))
+        if any(layout.collect(too_long)):
+            self._advance_by_halves(factor * target, step, halvings_left)
+            return
+
+        for slab, (mass, faces, parts) in enumerate(plans):
+            self._sweeps.advect(self._slab_ratios[slab], mass, faces, int(parts), zonal_first)
+            np.divide(mass, weight, out=self._slab_air[slab])
+        if layout.size > 1:
+            self._back.to_columns(self._slabs[: len(self._back.rows)], self._rows)
+        advect_vertically(self._ratios, self._air, factor * target)
+
+    def _advance_by_halves(self, target: FloatArray, step: Step, halvings_left: int) -> None:
+        if halvings_left == 0:
+            raise RunError(
+                f"the run blew up in advection: the air fluxes empty a cell within {step.dt:.0f} s,"
+                f" at {step.start:%Y-%m-%d %H:%M}. The last restart is whole. A shorter "
+                "grid.time_step may help."
+            )
+        first, second = step.split(2)
+        self._advance(0.5 * (self._air + target), first, halvings_left - 1)
+        self._advance(target, second, halvings_left - 1)
