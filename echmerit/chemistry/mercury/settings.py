@@ -22,7 +22,7 @@ class MercurySettings:
     scale: dict[str, float] = setting(
         {},
         "Factors on reactions, by label, such as { gas_oh = 0.5 }; 0 switches one off and 1 on. "
-        "Off unless named here: gas_o3_fast, gas_h2o2, gas_no3, aq_ho2, aq_o2m.",
+        "Off unless named here: gas_o3_fast, gas_h2o2, gas_no3, gas_br_fast, aq_ho2, aq_o2m.",
         minimum=0.0,
         maximum=1e6,
     )

@@ -1,0 +1,151 @@
+"""The two ends of the mercury-only mode: a full run archives its oxidants, and this reads them."""
+
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+
+from echmerit.chemistry.mercury.archive_file import (
+    Axes,
+    Month,
+    month_bounds,
+    read_contents,
+    read_record,
+    write_records,
+)
+from echmerit.chemistry.mercury.climatology import (
+    DISSOLVED,
+    NAMES,
+    RADICALS,
+    Climatology,
+    reference_pressure,
+)
+from echmerit.chemistry.settings import CloudChemistrySettings
+from echmerit.core import sun
+from echmerit.core.arrays import FloatArray
+from echmerit.core.clock import Step
+from echmerit.core.constants import SECONDS_PER_DAY
+from echmerit.core.fields import Field
+from echmerit.core.jit import kernel
+from echmerit.core.process import Context, Process
+from echmerit.core.state import State
+
+# Small floors keep a month's mean through polar night and polar day.
+_RADICALS_BY_NIGHT = 0.002  # added to the cosine of the zenith angle
+_NO3_BY_DAY = 0.02  # over its value at night
+
+
+@kernel
+def _accumulate(values: FloatArray, weight: FloatArray, total: FloatArray) -> None:
+    for i in range(len(total)):
+        total[i] += values[i] * weight[i]
+
+
+class OxidantArchive(Process):
+    """Sums the oxidants of the current month; `write` adds that month to the file."""
+
+    name = "oxidant archive"
+    reads = (*NAMES, "pressure", "tropopause_pressure")
+    updates = ("archive_sums", "archive_times", "archive_month")
+    fields = (
+        Field("archive_sums", "mixed", "oxidants times seconds", (len(NAMES), "level"), True),
+        Field("archive_times", "s", "time in the troposphere, and in cloud", (2, "level"), True),
+        Field("archive_month", "mixed", "year, month and seconds", (3,), True, per_column=False),
+    )
+
+    def __init__(self, context: Context) -> None:
+        self._layout, self._grid = context.layout, context.grid
+        self._axes = Axes(reference_pressure(context.levels), self._grid.lat, self._grid.lon)
+
+    def step(self, state: State, step: Step) -> None:
+        sums, times, month = (state[name] for name in self.updates)
+        if tuple(month[:2]) != (step.start.year, step.start.month):
+            sums[:], times[:], month[:] = 0.0, 0.0, (step.start.year, step.start.month, 0.0)
+        month[2] += step.dt
+        in_troposphere = np.where(
+            state["pressure"] > state["tropopause_pressure"], float(step.dt), 0.0
+        )
+        weights = in_troposphere, in_troposphere * (state["cloud_h"] > 0.0)
+        for time, weight in zip(times, weights, strict=True):
+            time += weight
+        for n, name in enumerate(NAMES):
+            _accumulate(state[name].ravel(), weights[n in DISSOLVED].ravel(), sums[n].ravel())
+
+    def write(self, state: State, path: Path) -> None:
+        """Put the current month's means into the file, beside its other months. It is collective.
+
+        The record of an earlier year is replaced once the new one covers as much of its month.
+        """
+        sums, times, (year, number, seconds) = (state[name] for name in self.updates)
+        if not seconds:
+            return
+        sampled = times[[int(n in DISSOLVED) for n in range(len(NAMES))]]
+        means = self._layout.gather(sums / np.where(sampled > 0.0, sampled, 1.0))
+        if means is None:
+            return
+        month = Month(int(year), int(number), seconds / SECONDS_PER_DAY)
+        held = read_contents(path)[1] if path.exists() else []
+        for old in held:
+            if old.month == month.month and old.year < month.year and old.coverage > month.coverage:
+                return
+        others = [(old, read_record(path, n)) for n, old in enumerate(held) if old.month != number]
+        means = means.reshape(len(NAMES), -1, self._grid.n_lat, self._grid.n_lon)
+        write_records(path, self._axes, [*others, (month, means)])
+
+
+def _daily_cycles(cos_zenith: FloatArray) -> FloatArray:
+    """Return the shapes of the radicals and of NO3, (2, column)."""
+    no3 = np.where(cos_zenith > 0.0, _NO3_BY_DAY, 1.0)
+    return np.array([np.maximum(cos_zenith, 0.0) + _RADICALS_BY_NIGHT, no3])
+
+
+class ArchivedOxidants(Process):
+    """Fills the oxidant fields from monthly means, under the model's own sun and clouds.
+
+    Args:
+        path: The archive; None for the built-in one.
+        context: The run.
+        cloud: Says which clouds react, as it does in a run with oxidant chemistry.
+
+    Attributes:
+        description: A sentence for the log, which says whether the archive is provisional.
+    """
+
+    name = "archived oxidants"
+    reads = ("cloud_fraction", "cloud_liquid", "air_density")
+    updates = NAMES
+
+    def __init__(
+        self, path: Path | None, context: Context, cloud: CloudChemistrySettings | None = None
+    ) -> None:
+        self._columns, self._cloud = context.columns, cloud or CloudChemistrySettings()
+        path = path or context.inputs.path("oxidants")
+        self._climatology = Climatology(path, context.levels, context.columns)
+        self.description = self._climatology.description
+        self._loaded: tuple[int, int, float] | None = None
+
+    def _cycles(self, step: Step) -> FloatArray:
+        return _daily_cycles(sun.cos_zenith(step.middle, self._columns.lat, self._columns.lon))
+
+    def _load(self, year: int, month: int, dt: float) -> None:
+        """Read a month's means, and average the daily cycles over that month's own steps."""
+        first, end = month_bounds(year, month)
+        count = round((end - first) / timedelta(seconds=dt))
+        self._mean_cycles = np.zeros((2, len(self._columns)))
+        for step in Step(first, count * dt).split(count):
+            self._mean_cycles += self._cycles(step) / count
+        self._means = self._climatology.means(month)
+        self._loaded = year, month, dt
+
+    def step(self, state: State, step: Step) -> None:
+        if self._loaded != (wanted := (step.start.year, step.start.month, step.dt)):
+            self._load(*wanted)
+        radicals, no3 = self._cycles(step) / self._mean_cycles
+        cycle = {**dict.fromkeys(RADICALS, radicals), "oxidant_no3": no3}
+        fraction, water = state["cloud_fraction"], state["cloud_liquid"] * state["air_density"]
+        wet = (fraction >= self._cloud.minimum_fraction) & self._cloud.enabled
+        wet = (wet & (water >= self._cloud.minimum_water * fraction)).astype(np.float64)
+        for n, (name, mean) in enumerate(zip(NAMES, self._means, strict=True)):
+            np.multiply(mean, wet if n in DISSOLVED else cycle.get(name, 1.0), out=state[name])
+            if n in DISSOLVED and name in cycle:
+                state[name][:] *= cycle[name]

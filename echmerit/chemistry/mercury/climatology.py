@@ -1,0 +1,113 @@
+"""An archive of oxidants made whole: every month and every cell, on the model's own columns."""
+
+import calendar
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from echmerit.chemistry.mercury.archive_file import Month, read_contents, read_record
+from echmerit.core import sun
+from echmerit.core.arrays import FloatArray, IntArray
+from echmerit.core.fields import OXIDANTS
+from echmerit.core.grid import Columns, Levels
+
+NAMES = tuple(field.name for field in OXIDANTS)
+GASES = [n for n, name in enumerate(NAMES) if not name.startswith("cloud_")]
+DISSOLVED = [n for n, name in enumerate(NAMES) if name.startswith("cloud_")]
+RADICALS = ("oxidant_oh", "oxidant_ho2", "cloud_oh", "cloud_ho2")
+_SEASONAL = [NAMES.index(name) for name in (*RADICALS, "oxidant_h2o2")]
+
+
+def reference_pressure(levels: Levels) -> FloatArray:
+    """Return the levels' pressure [Pa] over a ground at 1000 hPa."""
+    return levels.full_pressure(np.array([1e5]))[:, 0]
+
+
+def _nearest(known: IntArray, count: int) -> IntArray:
+    return known[np.abs(np.arange(count)[:, None] - known).argmin(axis=1)]
+
+
+def _fill_gaps(values: FloatArray) -> None:
+    """Give values to the cells of (oxidant, lev, lat, lon) that were never sampled.
+
+    Gases come from the level below. Cloud water comes from the zonal mean of the sampled cells, at
+    the nearest latitude and level that has any.
+    """
+    for k in range(values.shape[1] - 2, -1, -1):
+        sampled = values[GASES, k].any(axis=0)
+        values[GASES, k] = np.where(sampled, values[GASES, k], values[GASES, k + 1])
+    cloudy = values[NAMES.index("cloud_h")] > 0.0
+    if not cloudy.any():
+        return
+    count = cloudy.sum(axis=-1)
+    zonal = (values[DISSOLVED] * cloudy).sum(axis=-1) / np.maximum(count, 1)
+    levels = np.flatnonzero(count.any(axis=1))
+    for k in levels.tolist():
+        zonal[:, k] = zonal[:, k, _nearest(np.flatnonzero(count[k]), count.shape[1])]
+    zonal = zonal[:, _nearest(levels, len(count))]
+    values[DISSOLVED] = np.where(cloudy, values[DISSOLVED], zonal[..., None])
+
+
+def _neighbours(targets: FloatArray, axis: FloatArray) -> list[tuple[IntArray, FloatArray]]:
+    """Return the two positions and weights of linear interpolation, constant beyond the ends."""
+    position = np.interp(targets, axis, np.arange(len(axis)))
+    first = position.astype(np.int64)
+    return [
+        (first, 1.0 - (position - first)),
+        (np.minimum(first + 1, len(axis) - 1), position - first),
+    ]
+
+
+class Climatology:
+    """Monthly means from an archive on any grid and levels. A faulty file is refused at once."""
+
+    def __init__(self, path: Path, levels: Levels, columns: Columns) -> None:
+        self._path = path
+        self._axes, self._months = read_contents(path)
+        self._longest = max(one.coverage for one in self._months)
+        for record in range(len(self._months)):
+            read_record(path, record)
+        lon = self._axes.lon
+        turn = np.append(lon, lon[0] + 360.0)
+        around = _neighbours((columns.lon - lon[0]) % 360.0 + lon[0], turn)
+        self._meridians = [(index % len(lon), weight) for index, weight in around]
+        self._rows = _neighbours(columns.lat, self._axes.lat)
+        self._levels = _neighbours(reference_pressure(levels), self._axes.lev)
+
+    def _usable(self) -> list[Month]:
+        """Return the months that are more than the few days at a run's start or end."""
+        return [one for one in self._months if one.coverage >= 0.5 * self._longest]
+
+    @property
+    def description(self) -> str:
+        months = self._usable()
+        if len(months) == 12 and min(one.coverage for one in months) >= 0.9:
+            return f"Oxidants are twelve monthly means from {self._path}."
+        held = ", ".join(f"{calendar.month_abbr[one.month]} {one.year}" for one in months)
+        days = sum(one.days for one in months)
+        rest = "; other months take the nearest one, adjusted for the season" * (len(months) < 12)
+        return f"Oxidants are provisional: {self._path} holds only {days:.3g} days ({held}){rest}."
+
+    def _follow_season(self, values: FloatArray, source: int, month: int) -> None:
+        """Move what sunlight makes toward the other hemisphere's zonal mean, as the sun moves."""
+        then, now = (sun.declination(datetime(2001, number, 15)) for number in (source, month))
+        share = min(max(0.5 * (1.0 - now / then), 0.0), 1.0)
+        zonal = values[_SEASONAL].mean(axis=-1)
+        across = _neighbours(-self._axes.lat, self._axes.lat)
+        mirrored = np.sum([weight * zonal[..., row] for row, weight in across], axis=0)
+        values[_SEASONAL] = (1.0 - share) * values[_SEASONAL] + share * mirrored[..., None]
+
+    def means(self, month: int) -> FloatArray:
+        """Return a calendar month's means, (oxidant, level, column)."""
+        source = min(self._usable(), key=lambda one: abs((one.month - month + 6) % 12 - 6))
+        values = read_record(self._path, self._months.index(source))
+        _fill_gaps(values)
+        if source.month != month:
+            self._follow_season(values, source.month, month)
+        local = np.zeros((*values.shape[:2], len(self._rows[0][0])))
+        for row, by_row in self._rows:
+            for meridian, by_meridian in self._meridians:
+                local += values[:, :, row, meridian] * (by_row * by_meridian)
+        upper, lower = (local[:, k] * weight[:, None] for k, weight in self._levels)
+        return np.ascontiguousarray(upper + lower)

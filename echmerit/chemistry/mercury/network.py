@@ -1,0 +1,121 @@
+"""Mercury's mechanism as a network of first-order conversions, read from a KPP file."""
+
+import dataclasses
+import functools
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from echmerit.chemistry.expression import ZERO, Expression, Term, product, substitute, symbol
+from echmerit.chemistry.kpp import BUILT_IN, Mechanism, Reaction, read_mechanism
+from echmerit.chemistry.mercury.settings import MercurySettings
+from echmerit.core.constants import AVOGADRO, MOLAR_MASS_AIR
+from echmerit.core.errors import InputError, suggest
+from echmerit.core.fields import OXIDANTS
+
+MECHANISM = BUILT_IN / "mercury.eqn"
+# Alternatives to other reactions, upper limits, and the reduction that the paper leaves out.
+OFF_BY_DEFAULT = ("gas_o3_fast", "gas_h2o2", "gas_no3", "gas_br_fast", "aq_ho2", "aq_o2m")
+
+_CONSTANTS = tuple(one.name for one in dataclasses.fields(MercurySettings) if one.name != "scale")
+_FIELDS = {
+    "TEMP": symbol("temperature"),
+    "PRESS": symbol("pressure"),
+    "M": symbol("air_density") * (1e-6 * AVOGADRO / MOLAR_MASS_AIR),
+    "J:NO2": symbol("j_no2"),
+}
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """A reaction, with all but its mercury folded into the rate."""
+
+    label: str
+    reactant: str
+    products: Mapping[str, float]  # yields, which sum to 1
+    rate: Expression  # s-1; its symbols are the state's fields, and liquid_water [m3 m-3 of cloud]
+
+    @property
+    def in_cloud(self) -> bool:
+        return any(name.endswith("aq") for name in (self.reactant, *self.products))
+
+
+@dataclass(frozen=True)
+class Network:
+    """The conversions that can take place."""
+
+    counts_as: Mapping[str, str]  # the tracer under which each species is booked
+    conversions: tuple[Conversion, ...]
+
+    @property
+    def tracers(self) -> tuple[str, ...]:
+        return tuple(name for name, tracer in self.counts_as.items() if name == tracer)
+
+    @functools.cached_property
+    def pathways(self) -> dict[str, dict[str, float]]:
+        """The change of each tracer per mercury converted, for reactions that change one."""
+        found = {}
+        for one in self.conversions:
+            change = dict.fromkeys(self.tracers, 0.0)
+            change[self.counts_as[one.reactant]] = -1.0
+            for name, share in one.products.items():
+                change[self.counts_as[name]] += share
+            sign = -1.0 if one.label.endswith("_back") else 1.0
+            if moved := {name: sign * n for name, n in change.items() if abs(n) > 1e-12}:
+                found[one.label.removesuffix("_back")] = moved
+        return found
+
+
+def _conversion(reaction: Reaction, mechanism: Mechanism, values: Mapping[str, Term]) -> Conversion:
+    mercury = [name for name in reaction.reactants if name in mechanism.variable]
+    products = {name: n for name, n in reaction.products.items() if name in mechanism.variable}
+    if len(mercury) != 1 or abs(sum(products.values()) - 1.0) > 1e-12 or min(products.values()) < 0:
+        raise InputError(
+            f"{reaction.place}: this reaction does not conserve mercury. Give it one mercury "
+            "reactant, and mercury products whose yields add up to 1."
+        )
+    partners = [name.upper() for name in reaction.reactants if name not in mercury]
+    for name in partners:
+        if name not in mechanism.definitions:
+            raise InputError(f"{reaction.place}: set {name} under #INLINE F90_RCONST.")
+    rate = reaction.rate * product(mechanism.definitions[name] for name in partners)
+    return Conversion(reaction.label, mercury[0], products, substitute(rate, values))
+
+
+def _reachable(conversions: list[Conversion], tracers: set[str]) -> list[Conversion]:
+    """Return the conversions of tracers, and of the short-lived species that they lead to."""
+    made = set(tracers)
+    while more := {n for one in conversions if one.reactant in made for n in one.products} - made:
+        made |= more
+    if dead_ends := made - tracers - {one.reactant for one in conversions}:
+        raise InputError(
+            f"mercury.scale: the short-lived {min(dead_ends)} is made, but every reaction that "
+            "removes it is off. Switch one of those on, or switch off the reaction that makes it."
+        )
+    return [one for one in conversions if one.reactant in made]
+
+
+def read_network(settings: MercurySettings, path: Path = MECHANISM) -> Network:
+    """Read a mechanism and apply the settings, or raise InputError."""
+    equilibria = sorted(set(re.findall(r"\beq_\w+", path.read_text(encoding="utf-8"))))
+    constants = {f"mercury_{name}": float(getattr(settings, name)) for name in _CONSTANTS}
+    fields = [*(field.name for field in OXIDANTS), "liquid_water"]
+    mechanism = read_mechanism(path, [*equilibria, *constants, *fields])
+    labels = [*(reaction.label for reaction in mechanism.reactions), *equilibria]
+    for label in settings.scale:
+        if label not in labels:
+            raise InputError(
+                f"mercury.scale: no reaction is called '{label}'. {suggest(label, labels)}"
+            )
+    scale = {
+        label: settings.scale.get(label, float(label not in OFF_BY_DEFAULT)) for label in labels
+    }
+    values: dict[str, Term] = {**_FIELDS, **constants, **{name: scale[name] for name in equilibria}}
+    counts_as = {name: next(iter(mechanism.composition[name]), name) for name in mechanism.variable}
+    conversions = []
+    for reaction in mechanism.reactions:
+        scaled = dataclasses.replace(reaction, rate=reaction.rate * scale[reaction.label])
+        conversions.append(_conversion(scaled, mechanism, values))
+    active = [one for one in conversions if one.rate is not ZERO]
+    return Network(counts_as, tuple(_reachable(active, set(counts_as.values()))))

@@ -1,0 +1,72 @@
+"""Mercury's oxidation, uptake and reduction in the troposphere."""
+
+import numpy as np
+
+from echmerit.chemistry.mercury.settings import MercurySettings
+from echmerit.chemistry.mercury.stage import MercuryStage
+from echmerit.core.arrays import FloatArray
+from echmerit.core.clock import Step
+from echmerit.core.fields import LEVEL, OXIDANTS, Field
+from echmerit.core.jit import kernel
+from echmerit.core.process import Context, Process
+from echmerit.core.state import State
+
+_CONDITIONS = (
+    "temperature", "pressure", "air_density", "cloud_fraction", "cloud_liquid", "j_no2",
+    *(field.name for field in OXIDANTS),
+)  # fmt: skip
+
+
+@kernel
+def _book(
+    converted: FloatArray, air_mass: FloatArray, dt: float, flux: FloatArray, column: FloatArray
+) -> None:
+    """Fill each layer's flux [kg m-2 s-1] and the column's total [kg m-2], from [kg kg-1]."""
+    per_second = 1.0 / dt
+    for i in range(len(column)):
+        column[i] = 0.0
+    for k in range(len(flux)):
+        amount, air, layer = converted[k], air_mass[k], flux[k]
+        for i in range(len(column)):
+            mass = amount[i] * air[i]
+            layer[i] = mass * per_second
+            column[i] += mass
+
+
+def _field(pathway: str, change: dict[str, float]) -> Field:
+    used, made = (" and ".join(n for n in change if sign * change[n] > 0.0) for sign in (-1, 1))
+    name = f"hg_{pathway}"
+    description = f"net conversion of {used} to {made} in the layer by {pathway}"
+    return Field(name, "kg m-2 s-1", description, LEVEL, output=name)
+
+
+class MercuryChemistry(Process):
+    """Reacts mercury on the oxidant fields, with an account and an output for each pathway."""
+
+    name = "mercury chemistry"
+    reads = (*_CONDITIONS, "air_mass", "tropopause_pressure")
+    updates = ("tracers",)
+
+    def __init__(self, mercury: MercurySettings, context: Context) -> None:
+        self._stage = MercuryStage(mercury)
+        self._present = all(name in context.species for name in self._stage.tracers)
+        pathways = self._stage.pathways if self._present else {}
+        self.fields = tuple(_field(*pathway) for pathway in pathways.items())
+        self._accounts = [context.ledger.open("chemistry", pathway) for pathway in pathways]
+
+    def step(self, state: State, step: Step) -> None:
+        if not self._present:
+            return
+        tracers = {name: state.tracer(name) for name in self._stage.tracers}
+        dt = np.where(state["pressure"] > state["tropopause_pressure"], float(step.dt), 0.0)
+        result = self._stage.advance({**{n: state[n] for n in _CONDITIONS}, **tracers, "dt": dt})
+        for tracer, after in zip(tracers.values(), result, strict=False):
+            tracer[:] = after
+        column = np.empty(dt.shape[1])
+        for converted, field, account, change in zip(
+            result[len(tracers) :], self.fields, self._accounts, self._stage.pathways.values(),
+            strict=True,
+        ):  # fmt: skip
+            _book(converted, state["air_mass"], float(step.dt), state[field.name], column)
+            for name, share in change.items():
+                account[state.species.index(name)] += share * column
