@@ -13,7 +13,7 @@ class SurfaceSettings:
         150.0, "Asymptotic mixing length in the boundary layer", "m", minimum=30.0, maximum=500.0
     )
     non_local_mixing: bool = setting(
-        True, "Mix unstable boundary layers by the K profile of Holtslag and Boville (1993)"
+        True, "Mix the boundary layer by the K profile of Holtslag and Boville (1993)"
     )
     charnock: float = setting(
         0.018, "Charnock's constant for the roughness of the sea", minimum=0.005, maximum=0.05
