@@ -85,7 +85,7 @@ class Config:
         for assignment in overrides:
             source.override(assignment)
         try:
-            config = Reader(cls, source.folder).section(cls, source.tables)
+            config = Reader(cls, source).section(cls, source.tables)
         except KeyProblem as problem:
             raise source.refuse(problem) from None
         run = dataclasses.replace(config.run, output=source.folder / config.run.output)
@@ -128,6 +128,10 @@ class Config:
             ("run.length", self.run.length),
             ("run.restart_interval", self.run.restart_interval),
             ("output.interval", self.output.interval),
+            *(
+                (f"output.streams.{number}.interval", stream.interval)
+                for number, stream in enumerate(self.output.streams, 1)
+            ),
         ):
             if not span or span.seconds % self.dt:
                 nearest = Span(span.months, max(1, round(span.seconds / self.dt)) * self.dt)

@@ -49,7 +49,7 @@ class Source:
     name: str = "configuration"
     folder: Path = Path()
     text: str = ""
-    overridden: set[Key] = dataclasses.field(default_factory=set)
+    overridden: dict[Key, str] = dataclasses.field(default_factory=dict)  # values as typed
 
     @classmethod
     def read(cls, path: Path) -> "Source":
@@ -81,7 +81,7 @@ class Source:
             if not isinstance(table, dict):
                 raise InputError(f"--set {assignment}: '{part}' is not a table. Set it as a whole.")
         table[key[-1]] = value
-        self.overridden.add(key)
+        self.overridden[key] = text
 
     def refuse(self, problem: KeyProblem) -> InputError:
         key = problem.key
@@ -142,11 +142,12 @@ def _homes(section: Any, name: str, key: Key = ()) -> Iterator[str]:
 
 
 class Reader:
-    """Builds the section `root` and all within it. Paths are relative to `folder`."""
+    """Builds the section `root` and all within it."""
 
-    def __init__(self, root: Any, folder: Path) -> None:
+    def __init__(self, root: Any, source: Source) -> None:
         self._root = root
-        self._folder = folder
+        self._folder = source.folder
+        self._typed = source.overridden
 
     def section(self, section: Any, table: Mapping[str, Any], key: Key = ()) -> Any:
         known = {field.name: (field, kind, rule) for field, kind, rule in keys_of(section)}
@@ -168,6 +169,8 @@ class Reader:
     def _value(self, kind: Any, rule: Rule, value: Any, key: Key) -> Any:
         options = alternatives(kind)
         paths = tuple[Path, ...] in options
+        if key in self._typed and Path in options and not isinstance(value, str | list):
+            value = self._typed[key]  # a name such as 2001, which reads as a number
         if paths and isinstance(value, str) and (str not in options or re.search(r"[./]", value)):
             value = [value]  # one file needs no list
         for option in options:

@@ -1,5 +1,6 @@
 """The sections that belong to no one process."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -41,8 +42,30 @@ class GridSettings:
 
 
 @dataclass(frozen=True)
+class StreamSettings:
+    """A further stream of fields, in `stream_NAME_*.nc`."""
+
+    name: str = setting(REQUIRED, "Letters, digits and hyphens, for the files' names.")
+    fields: tuple[str, ...] = setting(REQUIRED, "Names, as in `output.fields`.")
+    interval: Span = setting(_DAY, "Time between records.")
+    statistic: str = setting(
+        "mean",
+        "The interval's mean, or the state at the start and at each interval's end. A snapshot "
+        "gives a mercury flux as its mean over the interval.",
+        choices=("mean", "snapshot"),
+    )
+    pressure_levels: tuple[float, ...] = setting(
+        (), "Write on these, not on the model's levels.", "Pa", minimum=1500.0, maximum=110000.0
+    )
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"[A-Za-z0-9-]{1,40}", self.name):
+            raise ValueError('write name with up to 40 letters, digits and hyphens, as in "6h".')
+
+
+@dataclass(frozen=True)
 class OutputSettings:
-    """The means in `fields_*.nc`, and the records of `budget.nc`."""
+    """The means in `fields_*.nc`, the records of `budget.nc`, and output at points."""
 
     interval: Span = setting(_DAY, "Length of each mean. Months and years follow the calendar.")
     fields: tuple[str, ...] = setting(
@@ -51,6 +74,25 @@ class OutputSettings:
         '"all" adds every species.',
     )
     compress: bool = setting(False, "Deflate the fields: smaller files, slower writing.")
+    stations: Path | None = setting(
+        None, "A CSV table of site, lat, lon and alt. Each site is written at every step."
+    )
+    profiles: bool = setting(False, "Also write the whole column above each station.")
+    tracks: tuple[Path, ...] = setting(
+        (), "CSV tables of time, lat, lon and alt or pressure (hPa), one a ship or flight."
+    )
+    point_fields: tuple[str, ...] = setting(
+        ("default",), "Names, as in `fields`, for stations and tracks."
+    )
+    streams: tuple[StreamSettings, ...] = setting((), "Further streams of fields.")
+
+    def __post_init__(self) -> None:
+        for what, names in (
+            ("streams", [stream.name.lower() for stream in self.streams]),
+            ("tracks", [path.stem.lower() for path in self.tracks]),
+        ):
+            if twice := [name for name in names if names.count(name) > 1]:
+                raise ValueError(f"two {what} are named '{twice[0]}'. Rename one.")
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,8 @@ from echmerit.core.fields import SHARED
 from echmerit.core.grid import Grid
 from echmerit.core.process import Context, Process
 from echmerit.core.state import State
-from echmerit.io import coordinates, diagnostics
+from echmerit.driver import streams
+from echmerit.io import coordinates
 from echmerit.io.files import new_dataset, stamp
 from echmerit.io.inputs import Inputs
 from echmerit.io.means import Means, value_now
@@ -105,16 +106,12 @@ def run_column(config: Config, path: Path) -> None:
     """Write a column's state at the start and after each step; fluxes are means of that step."""
     model = ColumnModel(config)
     context, state = model.context, model.state
-    try:
-        chosen = diagnostics.choose(model.diagnostics, config.output.fields)
-    except ValueError as error:
-        raise config.refuse("output.fields", str(error)) from None
-    means = Means(chosen, state, context.ledger)
+    chosen = streams.chosen(model, "output.fields", config.output.fields)
+    means = Means(chosen, state, context.ledger, snapshot=True)
     records = {one.name: [value_now(one, state, context.ledger, 0.0)] for one in chosen}
     while model.time < config.end:
         means.reset()
         model.step()
-        means.add()
         for one in chosen:
             records[one.name].append(means.value(one, 1, context.dt))
     with new_dataset(path) as file:
@@ -131,7 +128,6 @@ def _define(file: netCDF4.Dataset, model: Model) -> None:
     file.setncatts({**stamp("column"), "configuration": model.config.to_toml()})
     define_time(file, context.start, bounds=False)
     file["time"][:] = context.dt * np.arange(model.steps + 1)
-    file.createDimension("bnds", 2)
     coordinates.define_vertical(file, context.levels)
     for name, value, long, units in (
         ("lat", context.columns.lat[0], "latitude", "degrees_north"),

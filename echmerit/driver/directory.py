@@ -18,7 +18,7 @@ from echmerit.io import restart
 from echmerit.io.files import NewerFormat, write_text, writing
 
 _RESTART = "restart_%Y%m%dT%H%M%S.nc"
-_RESULTS = ("fields_*.nc", "stations_*.nc", "budget.nc", "oxidants.nc")
+_RESULTS = ("fields_*.nc", "stream_*.nc", "stations_*.nc", "track_*.nc", "budget.nc", "oxidants.nc")
 _RECORDS = ("restart_*.nc", "config.toml", "provenance.json", "timing.json")
 # What a resumed run may change: none of it changes a result.
 _FREE = (

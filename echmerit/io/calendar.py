@@ -1,22 +1,24 @@
-"""Where intervals of output end."""
+"""Where intervals of output begin and end."""
 
 from datetime import datetime, timedelta
 
 from echmerit.core.clock import Span
 
 
-def interval_end(span: Span, start: datetime, time: datetime) -> datetime:
-    """Return the first end of an interval after `time`, in a run that began at `start`.
+def interval_up_to(span: Span, start: datetime, time: datetime) -> tuple[datetime, datetime]:
+    """Return the interval that holds the step which ends at `time`, in a run from `start`.
 
     Days and hours count from the start. Months count from the first of the start's month, and years
-    from its 1 January.
+    from its 1 January, so that the first interval can be short.
     """
-    if not span.months:
-        return span.after(start, (time - start) // timedelta(seconds=span.seconds) + 1)
-    first = datetime(start.year, start.month if span.months % 12 else 1, 1)
-    elapsed = 12 * (time.year - first.year) + time.month - first.month
-    return span.after(first, elapsed // span.months + 1)
+    within = time - timedelta(seconds=1)
+    if span.months:
+        first = datetime(start.year, start.month if span.months % 12 else 1, 1)
+        number = (12 * (within.year - first.year) + within.month - first.month) // span.months
+    else:
+        first, number = start, (within - start) // timedelta(seconds=span.seconds)
+    return max(start, span.after(first, number)), span.after(first, number + 1)
 
 
 def ends_interval(span: Span, start: datetime, time: datetime) -> bool:
-    return interval_end(span, start, time - timedelta(seconds=1)) == time
+    return interval_up_to(span, start, time)[1] == time

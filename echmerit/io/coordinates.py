@@ -1,5 +1,6 @@
 """CF coordinates and variables of the model's grid."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import netCDF4
@@ -67,6 +68,12 @@ def define_vertical(file: netCDF4.Dataset, levels: Levels) -> None:
     add_variable(file, "lev_bnds", ("lev", "bnds"), edges, formula_terms=terms)
     add_variable(file, "ap_bnds", ("lev", "bnds"), a, long_name="hybrid A at bounds", units="Pa")
     add_variable(file, "b_bnds", ("lev", "bnds"), b, long_name="hybrid B at bounds", units="1")
+
+
+def define_pressure(file: netCDF4.Dataset, pressures: Sequence[float]) -> None:
+    file.createDimension("plev", len(pressures))
+    attributes = {"standard_name": "air_pressure", "units": "Pa", "positive": "down", "axis": "Z"}
+    add_variable(file, "plev", ("plev",), pressures, **attributes)
 
 
 def vertical_dims(diagnostic: Diagnostic) -> tuple[str, ...]:

@@ -15,6 +15,8 @@ from echmerit.core.version import __version__
 FORMAT_VERSIONS = {
     "restart": 1,
     "fields": 1,
+    "stations": 1,
+    "track": 1,
     "budget": 1,
     "box": 1,
     "column": 1,

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from echmerit.core.arrays import FloatArray
+from echmerit.core.arrays import FloatArray, IntArray
 from echmerit.core.ledger import Ledger
 from echmerit.core.state import State
 from echmerit.io.diagnostics import Diagnostic, Source
@@ -32,34 +32,56 @@ def value_now(diagnostic: Diagnostic, state: State, ledger: Ledger, elapsed: flo
 class Means:
     """Sums of the state at the end of each step, and the ledger as it was when the interval began.
 
+    Args:
+        snapshot: Give the state as it is, not its mean. The ledger's fluxes are still means.
+
     Attributes:
         arrays: All that it remembers, for the restart.
     """
 
-    def __init__(self, diagnostics: Iterable[Diagnostic], state: State, ledger: Ledger) -> None:
-        self.diagnostics = list(diagnostics)
-        sources = dict.fromkeys(source for one in self.diagnostics for source in one.sources)
+    def __init__(
+        self,
+        diagnostics: Iterable[Diagnostic],
+        state: State,
+        ledger: Ledger,
+        snapshot: bool = False,
+    ) -> None:
+        sources = dict.fromkeys(source for one in diagnostics for source in one.sources)
         self._now = {source: source_array(state, ledger, source) for source in sources}
-        self._kept = {source: np.zeros_like(array) for source, array in self._now.items()}
-        self._sampled = [source for source in sources if source[0] in _SAMPLED]
-        self.arrays = {f"{kind}.{name}": kept for (kind, name), kept in self._kept.items()}
-        self.reset()
+        self._sums: dict[Source, FloatArray] = {}
+        self._marks: dict[Source, FloatArray] = {}
+        for source, array in self._now.items():
+            if source[0] not in _SAMPLED:
+                self._marks[source] = array.copy()
+            elif not snapshot:
+                self._sums[source] = np.zeros_like(array)
+        self.arrays = {".".join(source): one for source, one in (self._sums | self._marks).items()}
 
     def add(self) -> None:
-        for source in self._sampled:
-            self._kept[source] += self._now[source]
+        for source, total in self._sums.items():
+            total += self._now[source]
 
     def reset(self) -> None:
-        for source, kept in self._kept.items():
-            kept[:] = 0.0 if source in self._sampled else self._now[source]
+        for total in self._sums.values():
+            total[:] = 0.0
+        for source, mark in self._marks.items():
+            mark[:] = self._now[source]
 
-    def value(self, diagnostic: Diagnostic, steps: int, dt: float) -> FloatArray:
-        """Return a diagnostic's mean over the steps [of dt seconds] since the last reset."""
-        return diagnostic.combine(
-            *(
-                self._kept[source] / steps
-                if source in self._sampled
-                else (self._now[source] - self._kept[source]) / (steps * dt)
-                for source in diagnostic.sources
-            )
-        )
+    def value(
+        self,
+        diagnostic: Diagnostic,
+        steps: int,
+        dt: float,
+        columns: IntArray | slice = slice(None),
+    ) -> FloatArray:
+        """Return a diagnostic over the steps [of dt seconds] since the last reset."""
+
+        def mean(source: Source) -> FloatArray:
+            if source in self._sums:
+                return self._sums[source][..., columns] / steps
+            now = self._now[source][..., columns]
+            if source in self._marks:
+                return (now - self._marks[source][..., columns]) / (steps * dt)
+            return now
+
+        return diagnostic.combine(*map(mean, diagnostic.sources))

@@ -6,7 +6,7 @@ doubles a record, wherever the last one was stopped.
 """
 
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 
 import netCDF4
@@ -27,8 +27,8 @@ def define_time(file: netCDF4.Dataset, origin: datetime, bounds: bool = True) ->
             "axis": "T",
         }
     )
+    file.createDimension("bnds", 2)
     if bounds:
-        file.createDimension("bnds", 2)
         file.createVariable("time_bnds", "f8", ("time", "bnds"))
         time.bounds = "time_bnds"
 
@@ -39,31 +39,41 @@ class Series:
     Args:
         origin: The zero of the time axis.
         define: Gives a new file, which already has `time`, its attributes and other variables.
+        bounds: Records are intervals, not moments.
     """
 
-    def __init__(self, origin: datetime, define: Callable[[netCDF4.Dataset], None]) -> None:
+    def __init__(
+        self, origin: datetime, define: Callable[[netCDF4.Dataset], None], bounds: bool = True
+    ) -> None:
+        self._bounds = bounds
         self._origin = origin
         self._define = define
         self._path = Path()
         self._file: netCDF4.Dataset | None = None
-        self._record = 0
+        self._records = slice(0)
 
-    def begin_record(self, path: Path, start: datetime, end: datetime) -> None:
-        bounds = [(time - self._origin) / timedelta(seconds=1) for time in (start, end)]
+    def begin(self, path: Path, *intervals: tuple[datetime, datetime]) -> None:
+        """Add records for these intervals; a moment is an interval of no length."""
+        bounds = np.array(
+            [[(time - self._origin).total_seconds() for time in pair] for pair in intervals]
+        )
         if path != self._path:
             self.publish()
         with writing(path):
             if self._file is None:
-                self._path, self._file = path, self._open_draft(path, bounds[0])
-            self._record = len(self._file.dimensions["time"])
-        self.put("time", np.mean(bounds))
-        self.put("time_bnds", np.array(bounds))
+                self._path, self._file = path, self._open_draft(path, bounds[0, 0])
+            first = len(self._file.dimensions["time"])
+        self._records = slice(first, first + len(bounds))
+        self.put("time", bounds.mean(axis=1))
+        if "time_bnds" in self._file.variables:
+            self.put("time_bnds", bounds)
 
-    def put(self, name: str, values: FloatArray | np.floating) -> None:
+    def put(self, name: str, values: FloatArray) -> None:
+        """Fill one variable in the newest records."""
         assert self._file is not None
         variable = self._file[name]
         with writing(self._path):
-            variable[self._record] = np.reshape(values, variable.shape[1:])
+            variable[self._records] = np.reshape(values, (-1, *variable.shape[1:]))
 
     def publish(self) -> None:
         if self._file is not None:
@@ -74,12 +84,13 @@ class Series:
 
     def _open_draft(self, path: Path, first: float) -> netCDF4.Dataset:
         draft = netCDF4.Dataset(draft_of(path), "w")
-        define_time(draft, self._origin)
+        define_time(draft, self._origin, self._bounds)
         self._define(draft)
         draft.set_auto_mask(False)
         if path.exists():
             with open_stamped(path, draft.echmerit_format) as old:
-                earlier = int(np.sum(old["time_bnds"][:, 0] < first))
+                starts = old["time_bnds"][:, 0] if self._bounds else old["time"][:]
+                earlier = int(np.sum(starts < first))
                 for name, variable in draft.variables.items():
                     if variable.dimensions[:1] == ("time",) and name in old.variables:
                         _copy_records(old[name], variable, earlier, path)

@@ -1,6 +1,7 @@
-"""The interval means of `fields_YYYY-MM.nc`."""
+"""Streams of global fields: means or snapshots, on model or pressure levels."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -8,57 +9,101 @@ from typing import Any
 import netCDF4
 import numpy as np
 
+from echmerit.core.clock import Span
 from echmerit.core.process import Context
+from echmerit.core.state import State
 from echmerit.io import coordinates
+from echmerit.io.calendar import interval_up_to
+from echmerit.io.diagnostics import Diagnostic
 from echmerit.io.files import stamp
 from echmerit.io.means import Means
 from echmerit.io.series import Series
+from echmerit.io.vertical import on_pressure_levels
+
+
+@dataclass(frozen=True)
+class StreamPlan:
+    """What a stream writes, to files that are named `stem` and their month."""
+
+    stem: Path
+    diagnostics: Sequence[Diagnostic]
+    interval: Span
+    attributes: Mapping[str, Any]
+    compress: bool = False
+    snapshot: bool = False
+    pressure_levels: Sequence[float] = ()  # Pa, rising
 
 
 class FieldStream:
-    """Writes a record of means to the file of the month in which its interval begins."""
+    """Writes each record to the file of the month in which it begins.
 
-    def __init__(
-        self,
-        folder: Path,
-        means: Means,
-        context: Context,
-        attributes: Mapping[str, Any],
-        compress: bool = False,
-    ) -> None:
-        self._folder = folder
-        self._means = means
-        self._context = context
-        self._attributes = attributes
-        self._compress = compress
-        self.series = Series(context.start, self._define)
+    All ranks call each method.
+    """
 
-    def write(self, start: datetime, end: datetime) -> None:
-        """Write the means since the last reset. All ranks call it."""
-        layout, dt = self._context.layout, self._context.dt
-        steps = (end - start) // timedelta(seconds=dt)
-        if layout.rank == 0:
-            self.series.begin_record(self._folder / f"fields_{start:%Y-%m}.nc", start, end)
-        for diagnostic in self._means.diagnostics:
-            whole = layout.gather(self._means.value(diagnostic, steps, dt))
-            if whole is not None:
-                self.series.put(diagnostic.name, whole)
+    def __init__(self, plan: StreamPlan, state: State, context: Context) -> None:
+        self._plan, self._state, self._context = plan, state, context
+        self._means = Means(plan.diagnostics, state, context.ledger, plan.snapshot)
+        self._series = Series(context.start, self._define, bounds=not plan.snapshot)
+        self.memory = {f"{plan.stem.name}.{name}": one for name, one in self._means.arrays.items()}
+
+    def begin(self, time: datetime) -> None:
+        """Take note of the state from which this job goes on."""
+        if self._plan.snapshot and time == self._context.start:
+            self._write(time, time, 1)
+
+    def after_step(self, time: datetime) -> None:
+        context, snapshot = self._context, self._plan.snapshot
+        self._means.add()
+        start, end = interval_up_to(self._plan.interval, context.start, time)
+        # A mean that the run's end cuts short is written too; a longer run replaces it.
+        if time == end or (time == context.end and not snapshot):
+            steps = (time - start) // timedelta(seconds=context.dt)
+            self._write(time if snapshot else start, time, steps)
+        if time == end:
+            self._means.reset()
+
+    def publish(self) -> None:
+        self._series.publish()
+
+    def _write(self, start: datetime, end: datetime, steps: int) -> None:
+        context, plan = self._context, self._plan
+        if context.layout.rank == 0:
+            path = plan.stem.with_name(f"{plan.stem.name}_{start:%Y-%m}.nc")
+            self._series.begin(path, (start, end))
+        ground = self._means.value(plan.diagnostics[0], steps, context.dt)  # always ps
+        for diagnostic in plan.diagnostics:
+            values = self._means.value(diagnostic, steps, context.dt)
+            if plan.pressure_levels and diagnostic.dims:
+                values = on_pressure_levels(values, context.levels, ground, plan.pressure_levels)
+            if (whole := context.layout.gather(values)) is not None:
+                self._series.put(diagnostic.name, whole)
 
     def _define(self, file: netCDF4.Dataset) -> None:
-        file.setncatts({**stamp("fields"), **self._attributes})
+        plan = self._plan
+        file.setncatts({**stamp("fields"), **plan.attributes})
         coordinates.define_horizontal(file, self._context.grid)
-        coordinates.define_vertical(file, self._context.levels)
-        for diagnostic in self._means.diagnostics:
-            dims = ("time", *coordinates.vertical_dims(diagnostic), "lat", "lon")
+        if plan.pressure_levels:
+            coordinates.define_pressure(file, plan.pressure_levels)
+        else:
+            coordinates.define_vertical(file, self._context.levels)
+        for diagnostic in plan.diagnostics:
+            vertical = coordinates.vertical_dims(diagnostic)
+            dims = (
+                "time",
+                *(["plev"] if vertical and plan.pressure_levels else vertical),
+                "lat",
+                "lon",
+            )
             variable = file.createVariable(
                 diagnostic.name,
                 "f4",
                 dims,
-                compression="zlib" if self._compress else None,
+                compression="zlib" if plan.compress else None,
                 complevel=1,
                 chunksizes=[1, *(len(file.dimensions[dim]) for dim in dims[1:])],
                 fill_value=np.nan,
                 chunk_cache=1,  # whole records are written once; a cache would only hold memory
             )
             variable.setncatts(coordinates.attributes_of(diagnostic))
-            variable.setncatts({"cell_methods": "time: mean", "cell_measures": "area: cell_area"})
+            variable.cell_methods = "time: point" if plan.snapshot else "time: mean"
+            variable.cell_measures = "area: cell_area"

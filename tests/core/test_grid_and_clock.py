@@ -7,7 +7,7 @@ from echmerit.core import sun
 from echmerit.core.clock import Span, Step
 from echmerit.core.constants import EARTH_RADIUS
 from echmerit.core.grid import Grid, Levels
-from echmerit.io.calendar import interval_end
+from echmerit.io.calendar import interval_up_to
 
 
 @pytest.mark.parametrize("truncation", [21, 31, 42])
@@ -61,7 +61,8 @@ def test_a_span_needs_a_whole_number_and_a_clear_unit(text):
 )
 def test_months_and_years_of_output_end_with_the_calendar(text, end):
     start = datetime(2001, 3, 15, 6)
-    assert interval_end(Span.parse(text), start, start) == datetime.fromisoformat(end)
+    found = interval_up_to(Span.parse(text), start, start.replace(hour=7))
+    assert found == (start, datetime.fromisoformat(end))
 
 
 def test_the_parts_of_a_step_fill_it():

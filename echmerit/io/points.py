@@ -1,0 +1,198 @@
+"""Output at points: stations at every step, and tracks of ships and aircraft.
+
+A point takes the column of the cell that holds it, at the end of the step, interpolated to its
+altitude or pressure. Fluxes of mercury are means of that step.
+"""
+
+import bisect
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from echmerit.core.arrays import FloatArray
+from echmerit.core.process import Context
+from echmerit.core.state import State
+from echmerit.io import coordinates
+from echmerit.io.diagnostics import Diagnostic
+from echmerit.io.files import stamp
+from echmerit.io.means import Means
+from echmerit.io.places import Place
+from echmerit.io.series import Series
+from echmerit.io.vertical import interpolate, pressure_of
+
+Values = dict[str, FloatArray]
+_HELD = 72  # records that wait in memory, as each write has a fixed cost
+_POSITION = {
+    "lat": {"standard_name": "latitude", "units": "degrees_north"},
+    "lon": {"standard_name": "longitude", "units": "degrees_east"},
+    "alt": {"standard_name": "altitude", "units": "m", "positive": "up"},
+}
+
+
+class Sampler:
+    """Reads the model at places. All ranks call each method."""
+
+    def __init__(self, diagnostics: Sequence[Diagnostic], state: State, context: Context) -> None:
+        self.diagnostics = diagnostics
+        self._state, self._context = state, context
+        self._means = Means(diagnostics, state, context.ledger, snapshot=True)
+        self._ground = context.inputs.local("surface", "orography")
+        self._position = np.full(context.grid.n_columns, -1)
+        self._position[context.columns.index] = np.arange(len(context.columns))
+
+    def mark(self) -> None:
+        """Note the ledger before a step."""
+        self._means.reset()
+
+    def sample(self, places: Sequence[Place], profiles: bool = False) -> Values:
+        """Return each variable at the places, on every rank; `alt` is the height that was used."""
+        context, state = self._context, self._state
+        where = self._position[[context.grid.locate(one.lat, one.lon) for one in places]]
+        mine = np.flatnonzero(where >= 0)
+        columns, ground = where[mine], state["surface_pressure"][where[mine]]
+        given = np.array([[one.altitude, one.pressure] for one in places], dtype=np.float64)[mine]
+        height = state["height"][:, columns] + self._ground[columns]
+        levels = context.levels.full_pressure(ground)
+        at_height = interpolate(levels, -height, -np.nan_to_num(given[:, 0], nan=-1e4))
+        pressure = np.where(np.isnan(given[:, 1]), at_height, given[:, 1])
+        values = {"alt": interpolate(height, levels, pressure)}
+        for one in self.diagnostics:
+            values[one.name] = column = self._means.value(one, 1, context.dt, columns)
+            if one.dims:
+                position = pressure_of(column, context.levels, ground)
+                values[one.name] = interpolate(column, position, pressure)
+                values |= {f"{one.name}_profile": column} if profiles else {}
+        whole = {name: np.empty((*one.shape[:-1], len(places))) for name, one in values.items()}
+        for theirs, part in context.layout.collect((mine, values)):
+            for name, one in part.items():
+                whole[name][..., theirs] = one
+        return whole
+
+
+def _add_variable(
+    file: netCDF4.Dataset, name: str, dims: tuple[str, ...], attributes: Mapping[str, str]
+) -> None:
+    chunks = [_HELD, *(len(file.dimensions[dim]) for dim in dims[1:])]
+    kind = "f8" if name in _POSITION else "f4"
+    variable = file.createVariable(name, kind, dims, fill_value=np.nan, chunksizes=chunks)
+    variable.setncatts(attributes)
+
+
+class _PointStream:
+    """Holds records for a while, and writes them in blocks."""
+
+    def __init__(self, sampler: Sampler, context: Context, attributes: Mapping[str, Any]) -> None:
+        self._sampler, self._context, self._attributes = sampler, context, attributes
+        self._series = Series(context.start, self._define, bounds=False)
+        self._path = Path()
+        self._held: list[tuple[datetime, Values]] = []
+        self.memory: Values = {}
+
+    def begin(self, time: datetime) -> None:
+        self._sampler.mark()
+
+    def publish(self) -> None:
+        self._flush()
+        self._series.publish()
+
+    def _hold(self, path: Path, time: datetime, values: Values) -> None:
+        if self._context.layout.rank == 0:
+            if path != self._path or len(self._held) == _HELD:
+                self._flush()
+            self._path = path
+            self._held.append((time, values))
+
+    def _flush(self) -> None:
+        if self._held:
+            self._series.begin(self._path, *((time, time) for time, _ in self._held))
+            for name in self._held[0][1]:
+                self._series.put(name, np.array([values[name] for _, values in self._held]))
+            self._held.clear()
+
+    def _define(self, file: netCDF4.Dataset) -> None:
+        file.setncatts(dict(self._attributes))
+
+
+class StationStream(_PointStream):
+    """Writes `stations_YYYY-MM.nc`. A step goes to the month in which it begins."""
+
+    def __init__(
+        self,
+        folder: Path,
+        sites: Mapping[str, Place],
+        profiles: bool,
+        sampler: Sampler,
+        context: Context,
+        attributes: Mapping[str, Any],
+    ) -> None:
+        super().__init__(sampler, context, stamp("stations") | dict(attributes))
+        self._folder, self._sites, self._profiles = folder, sites, profiles
+
+    def after_step(self, time: datetime) -> None:
+        began = time - timedelta(seconds=self._context.dt)
+        values = self._sampler.sample(list(self._sites.values()), self._profiles)
+        self._hold(self._folder / f"stations_{began:%Y-%m}.nc", time, values)
+        self._sampler.mark()
+
+    def _define(self, file: netCDF4.Dataset) -> None:
+        super()._define(file)
+        file.createDimension("station", len(self._sites))
+        names = file.createVariable("site", str, ("station",))
+        names.long_name = "name of the site"
+        names[:] = np.array(list(self._sites), dtype=object)
+        for name in ("lat", "lon"):
+            values = [getattr(place, name) for place in self._sites.values()]
+            coordinates.add_variable(file, name, ("station",), values, **_POSITION[name])
+        _add_variable(file, "alt", ("time", "station"), _POSITION["alt"])
+        if self._profiles:
+            coordinates.define_vertical(file, self._context.levels)
+        else:
+            file.featureType, names.cf_role = "timeSeries", "timeseries_id"
+        for one in self._sampler.diagnostics:
+            attributes = coordinates.attributes_of(one) | {"coordinates": "site lat lon"}
+            _add_variable(file, one.name, ("time", "station"), attributes)
+            if self._profiles and one.dims:
+                dims = ("time", *coordinates.vertical_dims(one), "station")
+                _add_variable(file, f"{one.name}_profile", dims, attributes)
+
+
+class TrackStream(_PointStream):
+    """Writes the points of a track that lie within the run."""
+
+    def __init__(
+        self,
+        path: Path,
+        points: Mapping[datetime, Place],
+        sampler: Sampler,
+        context: Context,
+        attributes: Mapping[str, Any],
+    ) -> None:
+        super().__init__(sampler, context, stamp("track") | dict(attributes))
+        self._file_path, self._times, self._places = path, list(points), list(points.values())
+
+    def after_step(self, time: datetime) -> None:
+        began = time - timedelta(seconds=self._context.dt)
+        now = slice(*(bisect.bisect_left(self._times, edge) for edge in (began, time)))
+        if places := self._places[now]:
+            values = self._sampler.sample(places)
+            for n, (moment, place) in enumerate(zip(self._times[now], places, strict=True)):
+                position = {"lat": np.array(place.lat), "lon": np.array(place.lon)}
+                record = position | {name: one[n] for name, one in values.items()}
+                self._hold(self._file_path, moment, record)
+        self._sampler.mark()
+
+    def _define(self, file: netCDF4.Dataset) -> None:
+        super()._define(file)
+        file.featureType = "trajectory"
+        name = file.createVariable("track", str, ())
+        name.setncatts({"long_name": "name of the track", "cf_role": "trajectory_id"})
+        name[()] = self._file_path.stem.removeprefix("track_")
+        for key, attributes in _POSITION.items():
+            _add_variable(file, key, ("time",), attributes)
+        for one in self._sampler.diagnostics:
+            attributes = coordinates.attributes_of(one) | {"coordinates": "time lat lon alt"}
+            _add_variable(file, one.name, ("time",), attributes)

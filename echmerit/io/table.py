@@ -1,0 +1,149 @@
+"""Tables as people save them: any separator, decimal commas, a title above the header."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from echmerit.core.errors import InputError
+from echmerit.io.text import read_text
+
+_LINES_SEARCHED = 200  # for the header
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+
+# The names that a header may give to the columns of a place.
+PLACE = {
+    "lat": ("lat", "latitude"),
+    "lon": ("lon", "long", "longitude"),
+    "alt": ("alt", "altitude", "elev", "elevation"),
+}
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """Return a heading's name, as lower-case letters and digits, and the unit in its brackets."""
+    unit = re.search(r"[(\[](.*)[)\]]", heading)
+    name = heading[: unit.start()] if unit else heading
+    return re.sub(r"[\W_]", "", name.casefold()), unit[1].strip() if unit else ""
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of a table, with its cells by the reader's names for the columns."""
+
+    path: Path
+    line: int
+    cells: Mapping[str, str]
+    units: Mapping[str, str]  # what the header gives in brackets
+    separator: str
+
+    def refuse(self, column: str, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {self.line}, column {column}: {cause}")
+
+    def text(self, column: str) -> str:
+        return self.cells.get(column, "")
+
+    def number(self, column: str, low: float = -math.inf, high: float = math.inf) -> float | None:
+        """Return a cell's number, or None if the cell is empty or the column is absent."""
+        text = self.text(column).replace("\N{MINUS SIGN}", "-")
+        if text.casefold() in ("", "na", "n/a", "nan", "null", "#n/a"):
+            return None
+        if self.separator == "," and re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
+            raise self.refuse(column, f"the comma in '{text}' is ambiguous. Use only a point.")
+        if not _NUMBER.fullmatch(text.replace(",", ".")):
+            raise self.refuse(column, f"'{text}' is not a number. Write one such as 53.3.")
+        value = float(text.replace(",", "."))
+        if not (low <= value <= high and math.isfinite(value)):
+            raise self.refuse(column, f"{text} is impossible. Use {low:g} to {high:g}.")
+        return value
+
+    def required(self, column: str, low: float = -math.inf, high: float = math.inf) -> float:
+        if (value := self.number(column, low, high)) is None:
+            raise self.refuse(column, "it has no value. Give one, or remove the line.")
+        return value
+
+    def altitude(self) -> float | None:
+        """Return the column `alt` [m above the sea]."""
+        if self.units.get("alt", "").casefold().split(" ")[0] not in (
+            "",
+            "m",
+            "masl",
+            "metres",
+            "meters",
+        ):
+            raise self.refuse("alt", f"its unit is '{self.units['alt']}'. Give it in m.")
+        return self.number("alt", -500.0, 40000.0)
+
+    def moment(self, column: str) -> datetime:
+        """Return a cell's date and time in UTC."""
+        try:
+            time = datetime.fromisoformat(self.text(column).replace("/", "-").upper())
+        except ValueError:
+            cause = f"'{self.text(column)}' is not a clear date. Write it as 2001-01-31 14:00."
+            raise self.refuse(column, cause) from None
+        return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
+
+
+def read_table(
+    path: Path, columns: Mapping[str, Sequence[str]], required: Sequence[str]
+) -> Iterator[Row]:
+    """Yield the rows below the first line that names all the required columns.
+
+    Args:
+        columns: For each column of interest, the headings that it may have, as `split_heading`
+            gives them. Other columns are passed over.
+    """
+    lines = read_text(path).split("\n")
+    own = {heading: name for name, headings in columns.items() for heading in headings}
+    for number, line in enumerate(lines[:_LINES_SEARCHED], 1):
+        for separator in ";\t,|":
+            headings = [split_heading(cell) for cell in _cells(line[:10000], separator)]
+            names = [own.get(name, "") for name, _ in headings]
+            if set(required) <= set(names):
+                if twice := [name for name in names if name and names.count(name) > 1]:
+                    raise InputError(
+                        f"{path}, line {number}: two columns mean {twice[0]}. Remove one."
+                    )
+                units = {name: unit for name, (_, unit) in zip(names, headings, strict=True)}
+                yield from _rows(path, lines, number, separator, names, units)
+                return
+    raise InputError(
+        f"{path}: no line names the columns {', '.join(required)}. Save the table as CSV, with a "
+        "header that does."
+    )
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def _rows(
+    path: Path,
+    lines: list[str],
+    header: int,
+    separator: str,
+    names: list[str],
+    units: Mapping[str, str],
+) -> Iterator[Row]:
+    text = io.StringIO("\n".join(lines[header:]))
+    reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
+    try:
+        for raw in reader:
+            cells, line = [cell.strip() for cell in raw], header + reader.line_num
+            if not any(cells) or (cells[0].startswith("#") and not any(cells[1:])):
+                continue
+            if any(cells[len(names) :]) or any(
+                "\n" in cell and separator in cell for cell in cells
+            ):
+                raise InputError(
+                    f"{path}, line {line}: its cells do not match the header's {len(names)}. Put "
+                    f"a cell that holds '{separator}' in quotes, and close every quote."
+                )
+            yield Row(path, line, dict(zip(names, cells, strict=False)), units, separator)
+    except csv.Error as error:
+        raise InputError(
+            f"{path}, line {header + reader.line_num}: {error}. Check its quotes."
+        ) from None
