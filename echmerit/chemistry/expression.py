@@ -17,6 +17,7 @@ _NUMPY: dict[str, Callable[..., Any]] = {
     "sqrt": np.sqrt,
     "min": np.minimum,
     "max": np.maximum,
+    "where": lambda flag, chosen, other: np.where(flag > 0.0, chosen, other),
 }
 
 
@@ -139,6 +140,11 @@ def maximum(first: Term, second: Term) -> Expression:
     return apply("max", first, second)
 
 
+def where(flag: Term, chosen: Term, other: Term) -> Expression:
+    """Return `chosen` where `flag` is positive, and `other` elsewhere."""
+    return apply("where", flag, chosen, other)
+
+
 def total(terms: Iterable[Term]) -> Expression:
     return functools.reduce(Expression.__add__, terms, ZERO)
 
@@ -206,7 +212,10 @@ def derivative(formula: Expression, name: str) -> Expression:
                 slopes[node] = da / a
             case "sqrt":
                 slopes[node] = 0.5 * da / maximum(node, 1e-100)
-            case _:  # min and max follow whichever argument they equal
-                is_b = minimum(maximum(node - a, a - node) * 1e100, 1.0)
-                slopes[node] = da + (db - da) * is_b
+            case "min":
+                slopes[node] = where(b - a, da, db)
+            case "max":
+                slopes[node] = where(a - b, da, db)
+            case _:
+                slopes[node] = where(a, slopes[node.arguments[1]], db)
     return slopes[formula]

@@ -1,0 +1,143 @@
+"""Writes the routines that integrate one system: rates, tendency, Jacobian, LU and stages."""
+
+import functools
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from echmerit.chemistry.expression import (
+    ZERO,
+    Expression,
+    apply,
+    derivative,
+    exp,
+    log,
+    maximum,
+    substitute,
+    symbol,
+    total,
+    walk,
+    where,
+)
+from echmerit.chemistry.solver.assembly import Address, Assembly, Assignment
+from echmerit.chemistry.solver.machine import LANES, load
+from echmerit.chemistry.solver.sparse import SparseLU
+from echmerit.chemistry.solver.workspace import ROUTINES, SCALARS, VECTORS
+from echmerit.chemistry.system import System
+from echmerit.core.arrays import IntArray
+
+
+@dataclass(frozen=True)
+class Code:
+    """A compiled system. A cell's rows are its inputs, its species, then its results."""
+
+    routines: IntArray  # addresses, in the order of ROUTINES
+    constants: int  # the number of rate constants
+    rows: int  # of the work array
+
+
+def _hoist(rates: Sequence[Expression]) -> tuple[list[Expression], list[Expression]]:
+    """Return the parts of rates that are constant in a step, and the rates with "k:i" for them."""
+    constants: dict[Expression, Expression] = {}
+    varying: dict[Expression, Expression] = {}
+
+    def rewritten(node: Expression) -> Expression:
+        if node in varying or node.operation == "number":
+            return varying.get(node, node)
+        return constants.setdefault(node, symbol(f"k:{len(constants)}"))
+
+    for node in walk(rates):
+        if node.operation == "symbol" and node.value.startswith("C:"):
+            varying[node] = node
+        elif any(argument in varying for argument in node.arguments):
+            varying[node] = apply(node.operation, *map(rewritten, node.arguments))
+    hoisted = [rewritten(rate) for rate in rates]
+    return list(constants), hoisted
+
+
+def _plus(value: Expression, factor: float, term: Expression) -> Expression:
+    return value - term if factor == -1.0 else value + factor * term
+
+
+def _derivatives(
+    system: System, rates: Sequence[Expression]
+) -> tuple[list[Expression], dict[tuple[int, int], Expression]]:
+    """Return the tendency at "a:i", and the matrix shift - Jacobian at "y:i"."""
+    index = {name: i for i, name in enumerate(system.species)}
+    at_a, at_y = ({f"C:{name}": symbol(f"{v}:{i}") for name, i in index.items()} for v in "ay")
+    tendency = [ZERO] * len(index)
+    matrix = {(i, i): symbol("shift") for i in index.values()}
+    for flux, rate in zip(system.fluxes, rates, strict=True):
+        value = substitute(rate, at_a)
+        slopes = {j: substitute(derivative(rate, f"C:{j}"), at_y) for j in flux.implicit}
+        for name, change in flux.changes.items():
+            i = index[name]
+            tendency[i] = _plus(tendency[i], change, value)
+            for j, slope in slopes.items():
+                if slope is not ZERO:
+                    matrix[i, index[j]] = _plus(matrix.get((i, index[j]), ZERO), -change, slope)
+    return tendency, matrix
+
+
+def _vector(name: str, size: int) -> list[Expression]:
+    return [symbol(f"{name}:{i}") for i in range(size)]
+
+
+def _assigned(name: str, values: Iterable[Expression]) -> list[Assignment]:
+    return [(f"{name}:{i}", value) for i, value in enumerate(values)]
+
+
+def _stages(size: int) -> Iterator[tuple[str, list[Assignment]]]:
+    """Yield the arithmetic between the linear solves of Rodas3 (Sandu et al. 1997).
+
+    A stage leaves its right-hand side in "b". The shift is 2 / h.
+    """
+    y, new, slope, k1, k2, k3, a, b = (_vector(name, size) for name in (*VECTORS, "a", "b"))
+    shift, span = symbol("shift"), range(size)
+    second = _assigned("b", (slope[i] + 2.0 * shift * k1[i] for i in span))
+    yield "stage2", second + _assigned("new", (y[i] + 2.0 * k1[i] for i in span))
+    yield "stage3", _assigned("b", (slope[i] + 0.5 * shift * (k1[i] - k2[i]) for i in span))
+    fourth = (slope[i] + 0.5 * shift * (k1[i] - k2[i] - 8.0 / 3.0 * k3[i]) for i in span)
+    yield "stage4", _assigned("b", fourth)
+    yield "complete", _assigned("b", (b[i] + a[i] for i in span))
+    # The mean square of the error "b", over the tolerance of a step from "y" to "a".
+    scaled = [b[i] / (symbol("absolute") + symbol("relative") * maximum(y[i], a[i])) for i in span]
+    yield "measure", [("norm", total(error * error for error in scaled) * (1.0 / size))]
+    yield "grow", [("growth", 0.9 * exp(log(symbol("norm")) * (-1.0 / 6.0)))]
+    kept = (where(symbol("accepted"), maximum(new[i], 0.0), y[i]) for i in span)
+    yield "commit", _assigned("y", kept)
+
+
+@functools.cache
+def compile_system(system: System) -> Code:
+    """Generate a system's routines, and compile them unless the cache holds that very text."""
+    size = len(system.species)
+    constants, rates = _hoist([flux.rate for flux in system.fluxes])
+    tendency, matrix = _derivatives(system, rates)
+    lu = SparseLU(size, matrix)
+    factor = list(lu.factor())
+    concentrations = [f"C:{name}" for name in system.species]
+    results = [f"result:{i}" for i in range(len(system.results))]
+
+    work = [*SCALARS, *(f"{name}:{i}" for name in VECTORS for i in range(size))]
+    work += [f"k:{i}" for i in range(len(constants))] + [name for name, _ in factor]
+    addresses: dict[str, Address] = {name: ("work", row) for row, name in enumerate(work)}
+    addresses |= {
+        n: ("a", row) for row, n in enumerate([*system.inputs, *concentrations, *results])
+    }
+    for name, base in (("a", "a"), ("b", "b"), ("half", "b")):
+        addresses |= {f"{name}:{i}": (base, i) for i in range(max(size, len(constants)))}
+
+    assembly = Assembly(LANES, addresses)
+    assembly.add("start", zip(concentrations, system.start.values(), strict=True))
+    assembly.add("rates", _assigned("b", constants))
+    assembly.add("finish", zip(results, system.results.values(), strict=True))
+    assembly.add("tendency", _assigned("b", tendency))
+    assembly.add("factor", factor)
+    assembly.add("solve", lu.solve("a", "half", "b"))
+    for name, assignments in _stages(size):
+        assembly.add(name, assignments)
+    engine = load(assembly.text())
+    routines = np.array([engine.get_function_address(name) for name in ROUTINES], dtype=np.int64)
+    return Code(routines, len(constants), assembly.rows)

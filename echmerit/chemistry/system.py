@@ -1,0 +1,91 @@
+"""A chemical system as the solver sees it, and the one that a gas-phase mechanism makes."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from echmerit.chemistry.aerosol import aerosol_area
+from echmerit.chemistry.expression import ZERO, Expression, concentration, substitute, symbol
+from echmerit.chemistry.kpp import Mechanism
+from echmerit.chemistry.rates import AIR, FIXED_GASES, PHOTOLYSIS_LABELS
+from echmerit.core.errors import InputError
+
+# The gases that mercury's chemistry reads, and the fields that hold them.
+OXIDANT_GASES = {name: f"oxidant_{name.lower()}" for name in ("O3", "OH", "HO2", "H2O2", "NO3")}
+_ALWAYS_FIXED = ("M", "O2", "N2", "H2O")
+
+
+@dataclass(frozen=True)
+class Flux:
+    """One term of the equations: each species gains its change times the rate."""
+
+    rate: Expression  # cm-3 s-1
+    changes: Mapping[str, float]
+    implicit: tuple[str, ...]  # the species by which the Jacobian differentiates the rate
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """Equations for concentrations "C:name" [cm-3]. Every other symbol is an input.
+
+    A gas's input and result are both named "X:name" [mol mol-1].
+    """
+
+    start: Mapping[str, Expression]  # each species' first value, from the inputs
+    fluxes: tuple[Flux, ...]
+    results: Mapping[str, Expression]  # from the inputs and the last concentrations
+    first_step: float = 100.0  # s
+
+    @functools.cached_property
+    def species(self) -> tuple[str, ...]:
+        return tuple(self.start)
+
+    @functools.cached_property
+    def inputs(self) -> tuple[str, ...]:
+        formulas = [*self.start.values(), *self.results.values(), *(f.rate for f in self.fluxes)]
+        names = {name for formula in formulas for name in formula.symbols}
+        return tuple(sorted(name for name in names if not name.startswith("C:")))
+
+    @property
+    def photolysis_labels(self) -> tuple[str, ...]:
+        return tuple(label for label in PHOTOLYSIS_LABELS if f"J:{label}" in self.inputs)
+
+
+def gases(mechanism: Mechanism) -> tuple[str, ...]:
+    """Return the species that a mechanism changes, in upper case. Air and water never are."""
+    return tuple(name.upper() for name in mechanism.variable if name.upper() not in _ALWAYS_FIXED)
+
+
+def gas_system(mechanism: Mechanism) -> System:
+    """Return a mechanism's equations in clear air.
+
+    A rate constant that depends on concentrations follows them, but the Jacobian differentiates a
+    reaction by its reactants alone, which halves the cost of CBM-Z's LU decomposition.
+    """
+    names = gases(mechanism)
+    known = {**FIXED_GASES, **{name: concentration(name) for name in names}}
+    declared = (*mechanism.variable, *mechanism.fixed)
+    terms = {f"C:{name}": known[name.upper()] for name in declared if name.upper() in known}
+    terms["AEROSOL_AREA"] = aerosol_area(symbol("X:H2SO4") if "H2SO4" in names else ZERO)
+    fluxes = []
+    for reaction in mechanism.reactions:
+        read = sorted(name[2:] for name in reaction.rate.symbols if name.startswith("C:"))
+        for name in (*reaction.reactants, *read):
+            if name.upper() not in known:
+                raise InputError(
+                    f"{reaction.place}: the model has no value for the fixed species '{name}', "
+                    f"only for {', '.join(FIXED_GASES)}. Declare it under #DEFVAR, or write its "
+                    "concentration into the rate."
+                )
+        reactants = [name.upper() for name in reaction.reactants]
+        rate = substitute(reaction.rate, terms)
+        changes = {name.upper(): number for name, number in reaction.products.items()}
+        for name in sorted(reactants, key=lambda name: name in names):  # constant factors first
+            rate *= known[name]
+            changes[name] = changes.get(name, 0.0) - 1.0
+        changes = {name: number for name, number in changes.items() if number and name in names}
+        implicit = tuple(dict.fromkeys(name for name in reactants if name in names))
+        fluxes.append(Flux(rate, changes, implicit))
+    results = {f"X:{name}": concentration(name) * (1.0 / AIR) for name in names}
+    results |= {field: results.get(f"X:{name}", ZERO) for name, field in OXIDANT_GASES.items()}
+    return System({name: symbol(f"X:{name}") * AIR for name in names}, tuple(fluxes), results)
