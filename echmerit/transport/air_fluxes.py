@@ -87,7 +87,7 @@ class AirFluxes:
         self.row_weight = grid.weights[:, None]
         lat, edges = np.radians(grid.lat), np.radians(grid.lat_edges)
         heights, d_lon = np.diff(edges), 2.0 * np.pi / grid.n_lon
-        along_row = _face_weights(np.arange(2 * _REACH) - _REACH + 0.5)
+        along_row = _face_weights(np.arange(0.5 - _REACH, _REACH, dtype=np.float64))
         self._zonal = np.outer(heights / (EARTH_RADIUS * d_lon), along_row)
         # Beyond a pole both the northward flux and the cosine change sign.
         ring = np.concatenate([-np.pi - lat[:_REACH][::-1], lat, np.pi - lat[::-1][:_REACH]])

@@ -66,11 +66,12 @@ def advect_vertically(ratios: FloatArray, air: FloatArray, target: FloatArray) -
         target: The air to reach, with the same sum in each column.
     """
     n_levels, n_fields, n_columns = ratios.shape
-    size, stride = (n_levels + 2 * HALO) * _BLOCK, np.int64(_BLOCK)
+    size = (n_levels + 2 * HALO) * _BLOCK
     mass, flux, ratio, parts = np.ones(size), np.ones(size), np.ones(size), np.ones(_BLOCK)
     weights, plan = np.zeros((ppm.WEIGHT_ROWS, size)), np.zeros((ppm.PLAN_ROWS, size))
     work = np.zeros((ppm.WORK_ROWS, size))
-    layers, only = air.reshape(n_levels, 1, n_columns), np.int64(0)
+    layers = air.reshape(n_levels, 1, n_columns)
+    stride, only = len(parts), layers.shape[1] - 1  # literals would compile each kernel again
     for first in range(0, n_columns, _BLOCK):
         _fluxes_from_continuity(air, target, first, flux, parts)
         n_parts = 1.0

@@ -1,0 +1,101 @@
+"""Rain-out: tracers leave with the cloud water and ice that turn to precipitation.
+
+Arrays are flat, with one value for each cell. The loss is first order in the cloudy part of a cell
+(Giorgi and Chameides 1986, J. Geophys. Res. 91, 14367), so it never exceeds what is there.
+"""
+
+import numpy as np
+
+from echmerit.core.arrays import FloatArray
+from echmerit.core.jit import inline, kernel
+from echmerit.core.solubility import Solubility, air_per_water, liquid_share
+from echmerit.core.vector_math import exp, power
+
+# Share of soluble accumulation-mode particles inside the crystals of a pure ice cloud
+# (Stier et al. 2005, Atmos. Chem. Phys. 5, 1125, Table 3).
+_IN_CRYSTALS = 0.1
+_NO_CLOUD = 1e-6  # cloud fraction
+_NO_WATER = 1e-30  # kg m-3
+
+# Rows of the description of the clouds.
+COVER, LIQUID, ICE_SURFACE, LIQUID_LOSS, ICE_LOSS, MEAN_LOSS = range(6)
+
+
+@inline
+def lost_share(exposure: float) -> float:
+    """Return 1 - exp(-exposure), which is exactly zero for zero and accurate for small values."""
+    series = exposure * (1.0 - exposure * (0.5 - exposure * (1.0 / 6.0)))
+    whole = 1.0 - exp(-exposure)
+    return series if exposure < 1e-4 else whole
+
+
+@inline
+def _mean_over_last(exposure: float) -> float:
+    """Return the mean of a decaying amount over its last value: (exp(x) - 1) / x."""
+    x = exposure if exposure > 1e-6 else 1e-6
+    x = x if x < 50.0 else 50.0
+    return (exp(x) - 1.0) / x
+
+
+@kernel
+def describe_clouds(
+    cover: FloatArray,
+    liquid: FloatArray,
+    ice: FloatArray,
+    liquid_rate: FloatArray,
+    ice_rate: FloatArray,
+    density: FloatArray,
+    dt: float,
+    weather_dt: float,
+) -> FloatArray:
+    """Return what all tracers share: in-cloud water [kg m-3], ice surface [m-1], and rates x dt.
+
+    `liquid` and `ice` [kg kg-1] are what the weather's step has left, and are taken back to their
+    means over it. The surface of ice is 2e-4 cm-1 x (IWC / g m-3)^0.9 (von Kuhlmann and Lawrence
+    2006, Atmos. Chem. Phys. 6, 255).
+    """
+    clouds = np.empty((6, len(cover)))
+    for i in range(len(cover)):
+        clouds[COVER, i] = cover[i]
+        clouds[LIQUID_LOSS, i] = liquid_rate[i] * dt
+        clouds[ICE_LOSS, i] = ice_rate[i] * dt
+    for i in range(len(cover)):
+        in_cloud = density[i] / (cover[i] if cover[i] > _NO_CLOUD else _NO_CLOUD)
+        to_rain, to_snow = liquid_rate[i] * dt, ice_rate[i] * dt
+        drops = liquid[i] * in_cloud * _mean_over_last(liquid_rate[i] * weather_dt)
+        crystals = ice[i] * in_cloud * _mean_over_last(ice_rate[i] * weather_dt) + _NO_WATER
+        clouds[LIQUID, i] = drops
+        clouds[ICE_SURFACE, i] = 2e-2 * power(1e3 * crystals, 0.9)
+        clouds[MEAN_LOSS, i] = (drops * to_rain + crystals * to_snow) / (drops + crystals)
+    return clouds
+
+
+@kernel
+def rained_share(
+    species: Solubility, clouds: FloatArray, temperature: FloatArray, frozen: FloatArray
+) -> FloatArray:
+    """Return the share of each cell's tracer that rains out in the step.
+
+    A gas is divided between air, drops (Henry's law) and the surface of ice. Drops that rime onto
+    snow, the `frozen` share of the precipitation, keep only the retained part. Particles go with
+    the condensate as a whole: Jung et al. (2009), Eq. 6, as 1 - exp(-P / W) for each layer.
+    """
+    share = np.empty(len(temperature))
+    cover, liquid, surface = clouds[COVER], clouds[LIQUID], clouds[ICE_SURFACE]
+    liquid_loss, ice_loss, mean_loss = clouds[LIQUID_LOSS], clouds[ICE_LOSS], clouds[MEAN_LOSS]
+    if species.is_particle:
+        in_crystals = min(_IN_CRYSTALS, species.in_droplets)
+        for i in range(len(share)):
+            inside = in_crystals + (species.in_droplets - in_crystals) * liquid_share(
+                temperature[i]
+            )
+            share[i] = cover[i] * lost_share(inside * mean_loss[i])
+        return share
+    for i in range(len(share)):
+        t = temperature[i]
+        in_drops = liquid[i] * air_per_water(species.henry, species.henry_slope, t)
+        on_ice = surface[i] * species.ice_partition * exp(species.ice_slope / t)
+        kept = 1.0 - frozen[i] * (1.0 - species.retention)
+        exposure = in_drops * kept * liquid_loss[i] + on_ice * ice_loss[i]
+        share[i] = cover[i] * lost_share(exposure / (1.0 + in_drops + on_ice))
+    return share
