@@ -30,7 +30,9 @@ def cape_closure(column: Column, cloud: Cloud, top: int, adjustment_time: float)
         at, above = column[k], column[k - 1]
         volume = R_DRY * density_temperature(at.t_half, at.q_half, 0.0) / at.p_half
         depth = (at.p_half - above.p_half) * volume / GRAVITY
-        stability = (above.temperature - at.temperature + DRY_LAPSE * depth) / at.t_half
+        stability = (
+            above.temperature - at.temperature + DRY_LAPSE * depth / at.capacity
+        ) / at.t_half
         stability += VIRTUAL * (above.vapour - at.vapour)
         removal += GRAVITY * stability * (at.up_flux - at.down_flux) * volume
         cape += buoyancy(column, k) * depth

@@ -15,6 +15,7 @@ LAYER = np.dtype([(name, np.float64) for name in (
     "mass", "height", "temperature", "vapour", "saturated", "moistening", "u", "v",
     # ... and at the interface
     "p_half", "z_half", "t_half", "q_half", "saturated_half",
+    "capacity",  # heat capacity over that of dry air
     "neutral_energy",  # moist static energy [J kg-1] of a cloud without buoyancy
     # The draughts at the interface: air flux [kg m-2 s-1], temperature, vapour and condensate
     "up_flux", "up_t", "up_q", "up_l", "down_flux", "down_t", "down_q",

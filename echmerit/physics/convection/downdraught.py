@@ -51,7 +51,8 @@ def descend(column: Column, cloud: Cloud, top: int, parameters: Parameters) -> N
             mixed = 0.0
             p_ground = column[ground].p_half
             flux *= (p_ground - at.p_half) / (p_ground - above.p_half)
-        t = above.down_t + mixed * (above.t_half - above.down_t) + DRY_LAPSE * depth
+        t = above.down_t + mixed * (above.t_half - above.down_t)
+        t = (above.capacity * t + DRY_LAPSE * depth) / at.capacity
         q = above.down_q + mixed * (above.q_half - above.down_q)
         at.down_t, at.down_q = wet_bulb(t, q, at.p_half)
         needed = flux * (at.down_q - q)

@@ -14,6 +14,16 @@ from echmerit.core.thermodynamics import saturation
 
 DRY_LAPSE = GRAVITY / CP_DRY  # K m-1
 VIRTUAL = 1.0 / EPSILON - 1.0
+_VAPOUR_CAPACITY = 1869.46 / CP_DRY - 1.0
+
+
+@inline
+def heat_capacity(vapour: float) -> float:
+    """Return the heat capacity of moist air over that of dry air.
+
+    As in ECHAM, a draught's static energy is reckoned with the capacity of the air around it.
+    """
+    return 1.0 + _VAPOUR_CAPACITY * vapour
 
 
 @inline
@@ -92,14 +102,17 @@ def interface_environment(
                 qh[i], qsh[i] = q[i], qs[i]
             continue
         for i in range(n_columns):
-            warmest = max(t_above[i] + DRY_LAPSE * z_above[i], t[i] + DRY_LAPSE * z[i])
-            th[i] = warmest - DRY_LAPSE * zh[i]
+            upper = heat_capacity(q_above[i]) * t_above[i] + DRY_LAPSE * (z_above[i] - zh[i])
+            lower = heat_capacity(q[i]) * t[i] + DRY_LAPSE * (z[i] - zh[i])
+            th[i] = max(upper, lower) / heat_capacity(0.5 * (q_above[i] + q[i]))
         for i in range(n_columns):
             t_wet, q_wet = _newton_step(th[i], qs_above[i], ph[i])
             th[i], qsh[i] = _newton_step(t_wet, q_wet, ph[i])
         for i in range(n_columns):
             descended = min(q_above[i], qs_above[i]) + qsh[i] - qs_above[i]
             qh[i] = min(max(descended, 0.0), max(q_above[i], q[i]))
-        th_below, zh_below = t_half[k + 1], height_half[k + 1]
+        th_below, zh_below, q_below = t_half[k + 1], height_half[k + 1], vapour[k + 1]
         for i in range(n_columns):
-            th[i] = max(th[i], th_below[i] - DRY_LAPSE * (zh[i] - zh_below[i]))
+            lifted = heat_capacity(0.5 * (q[i] + q_below[i])) * th_below[i]
+            lifted -= DRY_LAPSE * (zh[i] - zh_below[i])
+            th[i] = max(th[i], lifted / heat_capacity(0.5 * (q_above[i] + q[i])))

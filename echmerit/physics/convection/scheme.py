@@ -20,7 +20,12 @@ from echmerit.physics.convection.feedback import (
     precipitate,
     transport,
 )
-from echmerit.physics.convection.parcel import DRY_LAPSE, condense, density_temperature
+from echmerit.physics.convection.parcel import (
+    DRY_LAPSE,
+    condense,
+    density_temperature,
+    heat_capacity,
+)
 from echmerit.physics.convection.updraught import HIGHEST_TOP, first_outflow, undilute_top
 
 _DEEP_CONVERGENCE = 1.1  # the column's moistening over the evaporation
@@ -81,12 +86,21 @@ class Draughts(NamedTuple):
 
 
 @inline
+def _capacity(air: Air, k: int, i: int) -> float:
+    return heat_capacity(0.5 * (air.vapour[max(k - 1, 0), i] + air.vapour[k, i]))
+
+
+@inline
 def _lift(
     air: Air, environment: Environment, column: Column, i: int, source: int, k: int
 ) -> tuple[bool, bool]:
     """Put air from a level at interface k of the updraught; return if it is cloudy and buoyant."""
     q = air.vapour[source, i]
-    t = air.temperature[source, i] - DRY_LAPSE * (air.height_half[k, i] - air.height[source, i])
+    start = min(source + 1, len(column) - 2)  # the interface at which it joins the updraught
+    z_start = air.height_half[start, i]
+    t = air.temperature[source, i] - DRY_LAPSE * (z_start - air.height[source, i])
+    t = _capacity(air, start, i) * t - DRY_LAPSE * (air.height_half[k, i] - z_start)
+    t /= _capacity(air, k, i)
     at = column[k]
     at.up_t, at.up_q = condense(max(t, 100.0), q, air.pressure_half[k, i])
     at.up_l = q - at.up_q
@@ -152,6 +166,7 @@ def _load(
         at.moistening = (at.vapour - air.vapour_before[k, i]) * (1.0 / dt)
         at.p_half, at.z_half = air.pressure_half[k, i], air.height_half[k, i]
         at.t_half, at.q_half = environment.t_half[k, i], environment.q_half[k, i]
+        at.capacity = _capacity(air, k, i)
         at.saturated = environment.saturated[k, i]
         at.saturated_half = environment.saturated_half[k, i]
         convergence += at.moistening * at.mass

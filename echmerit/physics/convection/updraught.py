@@ -11,6 +11,7 @@ from echmerit.physics.convection.parcel import (
     VIRTUAL,
     condense,
     density_temperature,
+    heat_capacity,
     latent_heat,
 )
 
@@ -25,7 +26,7 @@ _DILUTION_HEIGHT = 25.0  # m; in Nordeng's level of the first outflow
 @inline
 def _updraught_energy(column: Column, k: int) -> float:
     at = column[k]
-    return CP_DRY * at.up_t + GRAVITY * at.z_half + latent_heat(at.up_t) * at.up_q
+    return CP_DRY * at.capacity * at.up_t + GRAVITY * at.z_half + latent_heat(at.up_t) * at.up_q
 
 
 @inline
@@ -48,7 +49,7 @@ def undilute_top(column: Column, base: int) -> int:
         virtual = CP_DRY * VIRTUAL * at.t_half
         deficit = max(at.saturated_half - at.q_half, 0.0)
         at.neutral_energy = (
-            CP_DRY * at.t_half
+            CP_DRY * at.capacity * at.t_half
             + GRAVITY * at.z_half
             + latent
             * (at.saturated_half - deficit * virtual * (1 + gamma) / (latent + gamma * virtual))
@@ -66,7 +67,8 @@ def first_outflow(column: Column, base: int, ceiling: int) -> int:
         at, above = column[k], column[k - 1]
         latent = latent_heat(at.t_half)
         rise = above.height - at.height
-        change = CP_DRY * (above.temperature - at.temperature) + GRAVITY * rise
+        change = CP_DRY * heat_capacity(above.vapour) * above.temperature + GRAVITY * rise
+        change -= CP_DRY * heat_capacity(at.vapour) * at.temperature
         change += latent * (above.vapour - at.vapour)
         weight = math.sqrt(1.0 + (at.z_half - column[base].z_half) / _DILUTION_HEIGHT)
         gain += change * weight * (above.z_half - at.z_half) / rise
@@ -173,7 +175,8 @@ def ascend(column: Column, cloud: Cloud, parameters: Parameters, dt: float) -> i
         per_flux = 1.0 / flux
         t = (kept * below.up_t + entrained * below.t_half - shed * t_shed) * per_flux
         q = max((kept * below.up_q + entrained * below.q_half - shed * q_shed) * per_flux, 0.0)
-        at.up_t, at.up_q = condense(max(t - DRY_LAPSE * depth, 100.0), q, at.p_half)
+        t = (below.capacity * t - DRY_LAPSE * depth) / at.capacity
+        at.up_t, at.up_q = condense(max(t, 100.0), q, at.p_half)
         at.up_l = (kept - shed) * below.up_l * per_flux + (q - at.up_q)
         at.condensate = at.up_l
         cloudy = density_temperature(at.up_t, at.up_q, at.up_l)
