@@ -1,7 +1,9 @@
 """The [emissions] section."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
+from echmerit.core.errors import InputError
 from echmerit.core.settings import setting
 
 FIRST_YEAR, LAST_YEAR = 2000, 2015  # of the built-in inventory
@@ -49,3 +51,14 @@ class EmissionSettings:
     )  # fmt: skip
     mercury: MercuryScales = setting(MercuryScales(), "Factors on the sources of mercury.")
     precursors: PrecursorScales = setting(PrecursorScales(), "Factors on the other sources.")
+
+    def check_period(self, start: datetime, end: datetime) -> None:
+        """Refuse a run with mercury that needs a year which the inventory lacks."""
+        covered = start.year >= FIRST_YEAR and end <= datetime(LAST_YEAR + 1, 1, 1)
+        if not covered and self.year is None and self.mercury.anthropogenic > 0.0:
+            nearest = FIRST_YEAR if start.year < FIRST_YEAR else LAST_YEAR
+            raise InputError(
+                f"emissions.year is not set, and the run ({start:%Y-%m-%d} to {end:%Y-%m-%d}) "
+                f"leaves the years of the mercury inventory, {FIRST_YEAR} to {LAST_YEAR}. "
+                f"To use one year throughout, write year = {nearest} under [emissions]."
+            )

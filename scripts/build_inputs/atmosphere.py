@@ -3,7 +3,7 @@
 import harmonics
 import numpy as np
 from packages import read
-from writing import MAP, Variable, coordinates
+from writing import MAP, Variable, coordinates, rounded, significant
 
 from echmerit.core.arrays import FloatArray
 from echmerit.core.grid import Grid
@@ -29,14 +29,14 @@ def initial_state(grid: Grid) -> dict[str, Variable]:
     dims = ("plev", *MAP)
     return coordinates(grid) | {
         "plev": Variable(("plev",), 100.0 * read("neuralgcm", STATE, "level"), "Pa", "pressure"),
-        "u": Variable(dims, _rounded(u, 2**-6), "m s-1", "eastward wind"),
-        "v": Variable(dims, _rounded(v, 2**-6), "m s-1", "northward wind"),
+        "u": Variable(dims, rounded(u, 2**-6), "m s-1", "eastward wind"),
+        "v": Variable(dims, rounded(v, 2**-6), "m s-1", "northward wind"),
         "temperature": Variable(
-            dims, _rounded(truncated(levels("temperature")), 2**-7), "K", "air temperature"
+            dims, rounded(truncated(levels("temperature")), 2**-7), "K", "air temperature"
         ),
-        "vapour": Variable(dims, _significant(humidity / (1.0 - humidity), 10), "kg kg-1", VAPOUR),
+        "vapour": Variable(dims, significant(humidity / (1.0 - humidity), 10), "kg kg-1", VAPOUR),
         "geopotential": Variable(
-            dims, _rounded(truncated(levels("geopotential")), 0.5), "m2 s-2", "geopotential"
+            dims, rounded(truncated(levels("geopotential")), 0.5), "m2 s-2", "geopotential"
         ),
     }
 
@@ -78,13 +78,3 @@ def _bilinear(field: FloatArray, source: Grid, target: Grid) -> FloatArray:
         lambda row: np.interp(target.lon, source.lon, row, period=360), -1, field
     )
     return np.apply_along_axis(lambda line: np.interp(target.lat, source.lat, line), -2, rows)
-
-
-def _rounded(values: FloatArray, quantum: float) -> FloatArray:
-    """Round to a power of two, so that the file compresses."""
-    return np.round(values / quantum) * quantum
-
-
-def _significant(values: FloatArray, bits: int) -> FloatArray:
-    mantissa, exponent = np.frexp(values)
-    return np.ldexp(_rounded(mantissa, 2.0**-bits), exponent)

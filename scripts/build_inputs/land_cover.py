@@ -1,11 +1,9 @@
 """MODIS land cover, and the properties of its IGBP classes."""
 
-import csv
 import functools
-from pathlib import Path
 
 import numpy as np
-from packages import make_importable, unpacked
+from packages import make_importable, table, unpacked
 
 from echmerit.core.arrays import FloatArray
 
@@ -16,8 +14,7 @@ PIXELS_PER_DEGREE = 20
 @functools.cache
 def classes() -> list[dict[str, str]]:
     """Return the rows of the class table, in the order of the IGBP codes. Water is first."""
-    with (Path(__file__).parent / "tables" / "land_classes.csv").open(encoding="utf-8") as file:
-        return list(csv.DictReader(line for line in file if not line.startswith("#")))
+    return table("land_classes")
 
 
 def class_values(column: str) -> FloatArray:

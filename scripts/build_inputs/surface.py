@@ -40,9 +40,15 @@ def forcing(name: str) -> FloatArray:
 
 
 def land_shares(grid: Grid) -> FloatArray:
-    """Return each class's share of the land, (class, lat, lon). Unmapped islets are grassland."""
+    """Return each class's share of the land, (class, lat, lon).
+
+    Where MODIS has no land it is grassland (islets), or ice beyond 60 degrees (shelves).
+    """
     shares = from_degree(grid)(cover(1)) * (1.0 - is_class("water"))[:, None, None]
-    shares += 1e-9 * is_class("grassland")[:, None, None] * (shares.sum(axis=0) == 0.0)
+    unmapped = np.where(
+        abs(grid.lat) > 60.0, is_class("ice")[:, None], is_class("grassland")[:, None]
+    )
+    shares += 1e-9 * unmapped[:, :, None] * (shares.sum(axis=0) == 0.0)
     return shares / shares.sum(axis=0)
 
 
@@ -50,7 +56,7 @@ def surface(grid: Grid) -> dict[str, Variable]:
     regrid, land, shares = from_t63(grid), terrain("lsm"), land_shares(grid)
     land_fraction = np.clip(regrid(land), 0.0, 1.0)
     temperature = regrid.mean(forcing("stl"), land)
-    wetness = _soil_wetness(grid)
+    wetness = soil_wetness(grid)
     leaves = _leaf_area(shares, temperature, wetness)
     drag = weighted(shares, np.log(BLENDING_HEIGHT / class_values("roughness")) ** -2.0)
     sst = np.maximum(regrid.mean(forcing("sst"), 1.0 - land), SEA_FREEZING_POINT)
@@ -92,7 +98,7 @@ def surface(grid: Grid) -> dict[str, Variable]:
     return coordinates(grid) | fields | _subgrid_orography(regrid)
 
 
-def _soil_wetness(grid: Grid) -> FloatArray:
+def soil_wetness(grid: Grid) -> FloatArray:
     """Return the fill of the root zone, from ECMWF's volumetric water in the top 28 cm.
 
     That model's wilting point (0.171) and field capacity (0.323) become 0.35 and 1 of the bucket.

@@ -6,6 +6,7 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
+from echmerit.core.arrays import FloatArray
 from echmerit.core.grid import Grid
 from echmerit.io.inputs import FORMAT_VERSION
 
@@ -31,6 +32,16 @@ def coordinates(grid: Grid) -> dict[str, Variable]:
     }
 
 
+def rounded(values: FloatArray, quantum: float) -> FloatArray:
+    """Round to a power of two, so that the file compresses."""
+    return np.round(values / quantum) * quantum
+
+
+def significant(values: FloatArray, bits: int) -> FloatArray:
+    mantissa, exponent = np.frexp(values)
+    return np.ldexp(rounded(mantissa, 2.0**-bits), exponent)
+
+
 def write(path: Path, title: str, variables: dict[str, Variable]) -> None:
     """Write a file whole, then move it into place, so that no reader sees a part of one."""
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -41,13 +52,17 @@ def write(path: Path, title: str, variables: dict[str, Variable]) -> None:
         file.format_version = np.int32(FORMAT_VERSION)
         for name, variable in variables.items():
             values = variable.values
-            if not np.isfinite(values).all():
+            text = values.dtype.kind == "U"
+            if not text and not np.isfinite(values).all():
                 raise ValueError(f"{path}: {name} is not finite everywhere")
             for dim, size in zip(variable.dims, values.shape, strict=True):
                 if dim not in file.dimensions:
                     file.createDimension(dim, size)
-            kind = "f8" if variable.exact else "f4"
-            stored = file.createVariable(name, kind, variable.dims, zlib=True, complevel=6)
+            if text:
+                stored = file.createVariable(name, str, variable.dims)
+            else:
+                kind = "i2" if values.dtype.kind == "i" else "f8" if variable.exact else "f4"
+                stored = file.createVariable(name, kind, variable.dims, zlib=True, complevel=6)
             stored.units, stored.long_name = variable.units, variable.description
             stored[...] = values
     partial.replace(path)

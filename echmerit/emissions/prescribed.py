@@ -1,0 +1,57 @@
+"""The process that emits the sources which are known before the run."""
+
+from collections.abc import Iterable
+from datetime import date
+
+import numpy as np
+
+from echmerit.core.clock import Step
+from echmerit.core.process import Context, Process
+from echmerit.core.state import State
+from echmerit.emissions.release import add_rows, release_in_layer
+from echmerit.emissions.sources import Source
+
+
+class _Outlet:
+    """A source, tied to the run's tracers and ledger."""
+
+    def __init__(self, source: Source, context: Context) -> None:
+        self._source = source
+        self._rows = np.array([context.species.index(name) for name in source.species])
+        # Mercury comes first among the tracers, so its rows are the ledger's too.
+        self._mercury = np.flatnonzero(self._rows < len(context.species.mercury))
+        self._account = context.ledger.open("emission", source.name) if len(self._mercury) else None
+        self._layer = [np.full(len(context.columns), height) for height in source.layer or ()]
+        self._day: date | None = None
+
+    def emit(self, state: State, day: date, dt: float) -> None:
+        if day != self._day:
+            self._day, self._flux = day, self._source.flux(day)
+            self._booked = self._rows[self._mercury], self._flux[self._mercury]
+        if self._layer:
+            bottom, top = self._layer
+            heights, air = state["height_half"], state["air_mass"]
+            release_in_layer(
+                state["tracers"], self._rows, self._flux, dt, bottom, top, heights, air
+            )
+        else:
+            add_rows(state["surface_emission"], self._rows, self._flux, 1.0)
+        if self._account is not None:
+            add_rows(self._account, *self._booked, dt)
+
+
+class PrescribedEmissions(Process):
+    """Emits sources at the ground or through their layers. Fluxes change at midnight UTC."""
+
+    name = "emissions"
+    reads = ("height_half", "air_mass")
+    updates = ("tracers", "surface_emission")
+
+    def __init__(self, sources: Iterable[Source], context: Context, description: str = "") -> None:
+        self.description = description
+        self._outlets = [_Outlet(source, context) for source in sources]
+
+    def step(self, state: State, step: Step) -> None:
+        day = step.middle.date()
+        for outlet in self._outlets:
+            outlet.emit(state, day, float(step.dt))

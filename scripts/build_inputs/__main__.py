@@ -1,0 +1,62 @@
+"""Rebuild the built-in inputs from pinned packages: scripts/env.sh python scripts/build_inputs"""
+
+import argparse
+from pathlib import Path
+
+import geography
+import inventory
+import natural
+from atmosphere import climatology, initial_state
+from surface import surface
+from writing import MAP, MONTHLY, Variable, coordinates, significant, write
+
+from echmerit.core.grid import LATITUDES, Grid
+from echmerit.io.inputs import builtin_folder
+
+COUNTED = {
+    "hg0": "Hg0",
+    "nox": "NOx as N",
+    "nh3": "NH3 as N",
+    "so2": "SO2 as S",
+    "co": "CO",
+    "voc": "organic gases",
+}
+
+
+def emissions(grid: Grid, ground: natural.Surface) -> dict[str, Variable]:
+    people = geography.to_grid(geography.population(), grid)
+    variables = coordinates(grid) | inventory.mercury(grid) | natural.volcano_heights(grid, ground)
+    variables["population"] = Variable(MAP, people, "m-2", "people per area")
+    variables["isoprene_potential"] = natural.isoprene_potential(grid, ground)
+    fluxes = inventory.precursor_fluxes(grid, ground["land_temperature"])
+    for name, flux in (fluxes | natural.natural_fluxes(grid, ground)).items():
+        source, quantity = name.split("_")
+        variables[name] = Variable(
+            MAP if flux.ndim == 2 else MONTHLY,
+            significant(flux, 12 if quantity == "hg0" else 8),
+            "kg m-2 s-1",
+            f"{source} emission of {COUNTED[quantity]}",
+        )
+    return variables
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("-o", "--output", type=Path, default=builtin_folder(), metavar="FOLDER")
+    folder = parser.parse_args().output
+    write(folder / "climatology.nc", "Zonal-mean climatology", climatology())
+    write(folder / "coast.nc", "Coasts", geography.coast())
+    write(folder / "countries.nc", "Countries and regions", geography.country_masks())
+    for truncation in LATITUDES:
+        grid, here = Grid(truncation), folder / f"t{truncation}"
+        boundary = surface(grid)
+        ground = {name: variable.values for name, variable in boundary.items()}
+        write(here / "surface.nc", "Lower boundary", boundary)
+        write(here / "initial.nc", "Initial weather", initial_state(grid))
+        write(here / "regions.nc", "Regions", geography.region_masks(grid))
+        write(here / "emissions.nc", "Emissions", emissions(grid, ground))
+        print(f"wrote {here}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,41 @@
+"""Runs of the emission processes alone."""
+
+from datetime import datetime
+
+import numpy as np
+
+from echmerit.core.clock import Step
+from echmerit.core.constants import SECONDS_PER_YEAR
+from echmerit.core.gases import GASES
+from echmerit.core.species import MERCURY
+from echmerit.emissions.process import build_emissions
+from tests.support import make_state
+
+EVERYTHING = (*MERCURY, *GASES.values())
+
+
+def emitted(state):
+    """Return each tracer in the air [kg m-2], and its flux from the ground [kg m-2 s-1]."""
+    return (state["tracers"] * state["air_mass"]).sum(axis=1), state["surface_emission"]
+
+
+def run_once(settings, context, time=None, dt=1200.0, prepare=None):
+    processes = build_emissions(settings, context)
+    state = make_state(context, *processes)
+    if prepare:
+        prepare(state)
+    for process in processes:
+        process.step(state, Step(time or context.start, dt))
+    return state
+
+
+def yearly_totals(settings, context):
+    """Return a year's emission [kg] by species, from a step in the middle of each month."""
+    processes = build_emissions(settings, context)
+    state, dt = make_state(context, *processes), SECONDS_PER_YEAR / 12
+    for month in range(1, 13):
+        for process in processes:
+            process.step(state, Step(datetime(context.start.year, month, 1), dt))
+    aloft, ground = emitted(state)
+    totals = np.sum((aloft + dt * ground) * context.columns.area, axis=-1)
+    return dict(zip(context.species.names, totals, strict=True))

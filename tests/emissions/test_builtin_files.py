@@ -1,0 +1,93 @@
+"""The shipped files, against geography and the gridded inventory."""
+
+import netCDF4
+import numpy as np
+import pytest
+import xarray as xr
+
+from echmerit.core.grid import Grid
+from echmerit.io.inputs import FORMAT_VERSION, builtin_folder
+from echmerit.prepare.regrid import Cells, Regridder
+from tests.support import outside_file
+
+FILES = sorted(builtin_folder().rglob("*.nc"))
+
+
+def load(name):
+    return xr.load_dataset(builtin_folder() / f"{name}.nc")
+
+
+@pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_every_file_has_a_format_version(path):
+    with netCDF4.Dataset(path) as file:
+        assert 1 <= file.format_version <= FORMAT_VERSION
+
+
+@pytest.mark.parametrize("truncation", [21, 31, 42])
+def test_the_surface_is_the_earths(truncation):
+    surface, area = load(f"t{truncation}/surface"), Grid(truncation).area
+    land = surface.land_fraction.values
+    assert np.average(land, weights=area) == pytest.approx(0.29, abs=0.005)
+    assert np.average(surface.glacier_fraction, weights=area * land) == pytest.approx(
+        0.10, abs=0.01
+    )
+    assert surface.orography.sel(lat=33, lon=88, method="nearest") > 3000.0
+    emissions = load(f"t{truncation}/emissions")
+    assert all(values.min() >= 0.0 for values in emissions.data_vars.values())
+    assert 7e9 < (emissions.population * area).sum() < 8e9
+
+
+@pytest.mark.parametrize(
+    ("lat", "lon", "code", "region"),
+    [
+        (40.0, 262.0, "USA", "USA"),
+        (65.0, 210.0, "USA", "USA"),
+        (51.0, 10.0, "DEU", "OECD Europe"),
+        (32.0, 110.0, "CHN", "East Asia"),
+        (-29.6, 28.3, "LSO", "Southern Africa"),
+        (-10.0, 310.0, "BRA", "South America"),
+    ],
+)
+def test_places_lie_in_their_country_and_region(lat, lon, code, region):
+    place = {"lat": lat, "lon": lon, "method": "nearest"}
+    here = load("countries").sel(**place)
+    assert here.code[int(here.country_index)] == code
+    assert here.region[int(here.region_index)] == region
+    assert load("t42/regions").region_fraction.sel(**place).idxmax() == region
+
+
+def test_regions_have_their_areas():
+    areas = (load("t21/regions").region_fraction * Grid(21).area).sum(["lat", "lon"]) / 1e12
+    assert areas.sum() == pytest.approx(132.0, rel=0.03)  # land without Antarctica and lakes
+    assert areas.sel(region="South America") == pytest.approx(17.6, rel=0.03)
+
+
+def test_the_coast_passes_capes_and_has_no_borders():
+    coast = load("coast")
+    assert coast.point_count.sum() == coast.sizes["point"]
+    assert np.hypot(coast.lat + 34.8, coast.lon - 20.0).min() < 0.5  # Cape Agulhas
+    assert np.hypot(coast.lat - 47.5, coast.lon - 10.0).min() > 2.5  # the Alps
+
+
+@pytest.mark.parametrize(
+    ("lat", "lon", "months"),
+    [(8, 20, (12, 1)), (-12, 22, (7, 8)), (-10, 308, (8, 9)), (20, 98, (3,)), (60, 120, (6, 7))],
+)
+def test_fires_peak_in_the_dry_season(lat, lon, months):
+    fires = load("t21/emissions").fire_co.sel(lat=lat, lon=lon, method="nearest")
+    assert fires.values.argmax() + 1 in months
+
+
+def test_mercury_resembles_the_gridded_inventory():
+    streets = xr.load_dataset(outside_file("hg/streets2019/Streets_2019_Anthro_Hg_Emissions.nc"))
+    ours, regrid = (
+        load("t21/emissions").sel(year=2001),
+        Regridder(Cells.regular(1.0), Cells.of(Grid(21))),
+    )
+    hg0 = (
+        ours.ground_hg0_total * ours.ground_hg_pattern
+        + ours.stack_hg0_total * ours.stack_hg_pattern
+    )
+    for name, flux in (("Hg0", hg0), ("Hg2", ours.stack_hg2_total * ours.stack_hg_pattern)):
+        theirs = regrid(streets[name].values[1])
+        assert np.corrcoef(flux.sum("region").values.ravel(), theirs.ravel())[0, 1] > 0.85
