@@ -47,7 +47,7 @@ def terrain_temperature(levels: Levels) -> FloatArray:
     """Return dT / d ln ps [K] along each level in the standard atmosphere, by row of a stack.
 
     That part of the temperature is not diffused, so diffusion acts nearly on pressure surfaces and
-    does not warm mountain tops (Roeckner et al. 2003, MPI Report 349, section 4).
+    does not warm mountain tops (Roeckner et al. 2003, MPI Report 349).
     """
     sigma, n = standard_sigma(levels), len(levels)
     temperature = _GROUND_TEMPERATURE * sigma**_LAPSE_EXPONENT

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import netCDF4
 import numpy as np
@@ -18,9 +19,7 @@ from echmerit.core.process import Context
 from echmerit.dynamics.stack import level_rows
 from echmerit.dynamics.tendencies import log_pressure
 from echmerit.io.coordinates import define_horizontal, define_vertical
-from echmerit.io.files import FORMAT_VERSIONS, new_dataset, open_stamped, stamp
-
-FORMAT_VERSIONS.setdefault("nudging", 1)
+from echmerit.io.files import new_dataset, open_stamped, stamp
 
 LONGEST_GAP = timedelta(hours=24)
 _EPOCH = datetime(1970, 1, 1)
@@ -127,11 +126,14 @@ def _list_records(path: Path, grid: Grid, levels: Levels) -> list[_Record]:
             found = file[axis][:] if axis in file.variables else np.empty(0)
             if found.shape != centres.shape or not np.allclose(found, centres):
                 raise InputError(f"{path}: its '{axis}' is not the model's. {_AGAIN}")
+        names = [name for name, _, _ in _VARIABLES.values()]
+        if not set(names) & set(file.variables):
+            raise InputError(f"{path}: it has none of {', '.join(names)}. {_AGAIN}")
         for name, units, _ in _VARIABLES.values():
             if name in file.variables and getattr(file[name], "units", None) != units:
                 raise InputError(f"{path}: the units of '{name}' must be {units}. {_AGAIN}")
         try:  # tools that cut or join files may choose other units of time
-            times = netCDF4.num2date(
+            times: Any = netCDF4.num2date(
                 file["time"][:], file["time"].units, file["time"].calendar, False, True
             )
         except ValueError as error:

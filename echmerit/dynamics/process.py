@@ -7,7 +7,7 @@ import numpy as np
 from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
 from echmerit.core.constants import EARTH_ROTATION, GRAVITY
-from echmerit.core.fields import Field
+from echmerit.core.fields import LEVEL, Field
 from echmerit.core.process import Context, Process
 from echmerit.core.state import State
 from echmerit.dynamics.initial import limit_vapour, set_initial_weather
@@ -22,6 +22,15 @@ from echmerit.dynamics.tendencies import (
     explicit_tendencies,
 )
 from echmerit.dynamics.transforms import Transforms
+
+_HEIGHT = Field(
+    "geopotential_height",
+    "m",
+    "height of the level above the sea",
+    LEVEL,
+    output="zg",
+    standard_name="geopotential_height",
+)
 
 
 class Dynamics(Process):
@@ -77,6 +86,7 @@ class Dynamics(Process):
         self._virtual = np.empty((len(levels), len(context.columns)))
         self.fields = (
             *FIELDS,
+            _HEIGHT,
             Field(
                 "leapfrog_lag",
                 "m s-1, K, 1",
@@ -135,7 +145,7 @@ class Dynamics(Process):
         write_state(self._stack.columns, state)
 
     def _evaluate_tendencies(self, state: State) -> None:
-        """Find the present level's tendencies, omega and half of the air fluxes."""
+        """Find the present level's tendencies, omega and height, and half of the air fluxes."""
         levels, columns = self._context.levels, self._derivatives.columns
         u, v, temperature = level_rows(columns, len(levels)).values()
         ps = np.empty(columns.shape[1])
@@ -143,9 +153,8 @@ class Dynamics(Process):
         water = state["vapour"], state["cloud_liquid"], state["cloud_ice"]
         density_temperature(temperature, *water, self._virtual)
         fixed = levels.a, levels.b, self._coriolis, self._ground
-        explicit_tendencies(
-            *fixed, ps, self._virtual, columns, self._forcing.columns, state["omega"]
-        )
+        results = self._forcing.columns, state["omega"], state["geopotential_height"]
+        explicit_tendencies(*fixed, ps, self._virtual, columns, *results)
         self._add_air_fluxes(state, ps, u, v, True)
         self._transforms.analyse_tendencies(self._forcing, self._tendency)
 

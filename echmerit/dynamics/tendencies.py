@@ -1,7 +1,7 @@
 """The primitive equations on the grid, with the vertical differences of Simmons and Burridge.
 
 Simmons and Burridge (1981, Mon. Wea. Rev. 109, 758), in the vorticity-divergence form of ECHAM5
-(Roeckner et al. 2003, MPI Report 349, section 2). Each loop writes few arrays, as LLVM vectorises
+(Roeckner et al. 2003, MPI Report 349). Each loop writes few arrays, as LLVM vectorises
 only those for which it can afford to check that the arrays do not overlap.
 """
 
@@ -65,6 +65,7 @@ def explicit_tendencies(
     fields: FloatArray,
     out: FloatArray,
     omega: FloatArray,
+    height: FloatArray,
 ) -> None:
     """Evaluate the adiabatic tendencies, from the ground up.
 
@@ -79,6 +80,7 @@ def explicit_tendencies(
         out: Receives the tendencies of u and v [m s-2] without the gradient of the energy, those
             of temperature [K s-1] and ln ps [s-1], and that energy, geopotential plus kinetic.
         omega: Receives dp/dt [Pa s-1].
+        height: Receives the geopotential height [m].
     """
     n, n_columns = virtual.shape
     ps_east, ps_north, ps_tendency = fields[6 * n + 1], fields[7 * n + 2], out[3 * n]
@@ -142,7 +144,7 @@ def explicit_tendencies(
                 )
 
         du, dv, dt, energy = out[k], out[n + k], out[2 * n + k], out[3 * n + 1 + k]
-        vorticity = fields[3 * n + 1 + k]
+        vorticity, z = fields[3 * n + 1 + k], height[k]
         t_east, t_north = fields[5 * n + 1 + k], fields[6 * n + 2 + k]
         for i in range(n_columns):
             du[i] += (vorticity[i] + coriolis[i]) * v[i] - R_DRY * tv[i] * slope[i] * ps_east[i]
@@ -152,6 +154,7 @@ def explicit_tendencies(
             advected = (u[i] * t_east[i] + v[i] * t_north[i]) * _PER_RADIUS
             dt[i] += R_DRY / CP_DRY * tv[i] * omega_per_p[i] - advected
         for i in range(n_columns):
-            kinetic = 0.5 * (u[i] * u[i] + v[i] * v[i])
-            energy[i] = geopotential[i] + alpha[i] * R_DRY * tv[i] + kinetic
+            z[i] = (geopotential[i] + alpha[i] * R_DRY * tv[i]) * (1.0 / GRAVITY)
             geopotential[i] += log_ratio[i] * R_DRY * tv[i]
+        for i in range(n_columns):
+            energy[i] = GRAVITY * z[i] + 0.5 * (u[i] * u[i] + v[i] * v[i])
