@@ -79,7 +79,7 @@ def tracer_processes(config: Config, context: Context) -> list[Process]:
         oxidants = OxidantChemistry(chemistry, context)
         processes += [Photolysis(config.photolysis, context, oxidants.photolysis_labels), oxidants]
     else:
-        archived = ArchivedOxidants(chemistry.archive, context)
+        archived = ArchivedOxidants(chemistry.archive, context, chemistry.cloud)
         processes += [Photolysis(config.photolysis, context, ()), archived]
     if chemistry.has_mercury:
         processes.append(MercuryChemistry(config.mercury, context))

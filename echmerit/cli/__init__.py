@@ -15,7 +15,7 @@ from echmerit.core.version import __version__
 from echmerit.parallel.failure import exit_status, report
 from echmerit.parallel.world import launched_rank
 
-_VERBS = (init, run, budget, box, column)
+VERBS = (init, run, budget, box, column)
 _EPILOG = """example:
   echmerit init study && mpirun -n 2 echmerit run study/run.toml
 
@@ -32,7 +32,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"echmerit {__version__}")
     verbs = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for verb in _VERBS:
+    for verb in VERBS:
         own = verbs.add_parser(
             verb.__name__.rpartition(".")[2],
             help=(verb.__doc__ or "").partition("\n")[0],

@@ -114,9 +114,6 @@ class BoxSettings:
     cloud_water: float = setting(
         0.0, "Liquid water of a cloud that fills the box.", "kg m-3", minimum=0.0, maximum=0.01
     )
-    aerosol_surface: float = setting(
-        0.0, "Aerosol surface for the uptake of N2O5.", "m2 m-3", minimum=0.0, maximum=1.0
-    )
     initial: dict[str, float] = setting(
         {}, "Species at the start; the others are zero.", "mol mol-1", minimum=0.0, maximum=0.01
     )

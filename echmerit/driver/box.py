@@ -1,0 +1,92 @@
+"""One closed box of air, with the global model's mechanisms and solvers."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from echmerit.chemistry.mercury.stage import MercuryStage
+from echmerit.chemistry.photolysis.clear_sky import clear_sky_rates
+from echmerit.chemistry.reactor import Reactor
+from echmerit.config.description import Config
+from echmerit.config.sections import BoxSettings
+from echmerit.core.clock import Step
+from echmerit.core.errors import suggest
+from echmerit.core.species import MERCURY
+from echmerit.io.coordinates import add_variable
+from echmerit.io.files import new_dataset, stamp
+from echmerit.io.series import define_time
+
+
+def _by_known_name(
+    config: Config, key: str, given: Sequence[str], known: Sequence[str]
+) -> list[str]:
+    """Return the known names that the given ones stand for, in any letter case."""
+    proper = {name.lower(): name for name in known}
+    names: list[str] = []
+    for name in given:
+        if name.lower() not in proper:
+            raise config.refuse(f"{key}.{name}", f"the mechanism has none. {suggest(name, known)}")
+        if proper[name.lower()] in names:
+            raise config.refuse(f"{key}.{name}", "it is given twice. Remove one.")
+        names.append(proper[name.lower()])
+    return names
+
+
+def _steps(box: BoxSettings) -> list[Step]:
+    return Step(box.start, box.n_steps * box.step.seconds).split(box.n_steps)
+
+
+def _light(config: Config, box: BoxSettings, labels: Sequence[str]) -> list[dict[str, float]]:
+    """Return the photolysis rates [s-1] of each step."""
+    if box.lat is not None and box.lon is not None:
+        return [
+            clear_sky_rates(labels, box.lat, box.lon, step.middle, box.pressure)
+            for step in _steps(box)
+        ]
+    given = _by_known_name(config, "box.photolysis", list(box.photolysis), labels)
+    series = [np.broadcast_to(rates, box.n_steps) for rates in box.photolysis.values()]
+    return [
+        {label: float(rates[n]) for label, rates in zip(given, series, strict=True)}
+        for n in range(box.n_steps)
+    ]
+
+
+def run_box(config: Config, path: Path) -> None:
+    """Write each species [mol mol-1] at the start and after every step."""
+    box, chemistry = config.box, config.chemistry
+    if box is None:
+        raise config.refuse("box", "missing. Add a [box] section with length and initial.")
+    if not chemistry.has_oxidant_chemistry:
+        key = "mechanism" if chemistry.mechanism == "none" else "oxidants"
+        raise config.refuse(f"chemistry.{key}", "a box computes its oxidants. Remove this key.")
+    reactor = Reactor(chemistry)
+    stage = MercuryStage(config.mercury) if chemistry.has_mercury else None
+    mercury = dict.fromkeys((one.name for one in MERCURY if stage), 0.0)
+    names = _by_known_name(config, "box.initial", list(box.initial), [*reactor.species, *mercury])
+    for name, value in zip(names, box.initial.values(), strict=True):
+        (mercury if name in mercury else reactor.mixing_ratios)[name] = value
+    labels = list(dict.fromkeys([*reactor.photolysis_labels, *(["NO2"] if stage else [])]))
+
+    records, acidity = [reactor.mixing_ratios | mercury], [np.nan]
+    air = float(box.step.seconds), box.temperature, box.pressure
+    for rates in _light(config, box, labels):
+        oxidants = reactor.step(*air, box.h2o, rates, box.cloud_water)
+        cloudy = oxidants["cloud_h"] > 0.0
+        if stage:
+            water = box.cloud_water if cloudy else 0.0
+            mercury = stage.box(mercury, *air, oxidants, rates.get("NO2", 0.0), water)[0]
+        records.append(reactor.mixing_ratios | mercury)
+        acidity.append(-np.log10(oxidants["cloud_h"]) if cloudy else np.nan)
+
+    with new_dataset(path) as file:
+        file.setncatts({**stamp("box"), "configuration": config.to_toml()})
+        define_time(file, box.start, bounds=False)
+        file["time"][:] = box.step.seconds * np.arange(len(records))
+        for name in records[0]:
+            values = [record[name] for record in records]
+            add_variable(file, name.lower(), ("time",), values, long_name=name, units="mol mol-1")
+        if box.cloud_water:
+            add_variable(
+                file, "cloud_ph", ("time",), acidity, long_name="pH of the cloud", units="1"
+            )
