@@ -14,7 +14,7 @@ from echmerit.core.thermodynamics import saturation
 
 DRY_LAPSE = GRAVITY / CP_DRY  # K m-1
 VIRTUAL = 1.0 / EPSILON - 1.0
-_VAPOUR_CAPACITY = 1869.46 / CP_DRY - 1.0
+_CP_VAPOUR = 1869.46  # J kg-1 K-1
 
 
 @inline
@@ -23,7 +23,7 @@ def heat_capacity(vapour: float) -> float:
 
     As in ECHAM, a draught's static energy is reckoned with the capacity of the air around it.
     """
-    return 1.0 + _VAPOUR_CAPACITY * vapour
+    return 1.0 + (_CP_VAPOUR / CP_DRY - 1.0) * vapour * (1.0 - vapour)
 
 
 @inline
@@ -34,16 +34,16 @@ def latent_heat(temperature: float) -> float:
 
 @inline
 def density_temperature(temperature: float, vapour: float, condensate: float) -> float:
-    """Return the virtual temperature [K] with the condensate's weight, to first order."""
-    return temperature * (1.0 + VIRTUAL * vapour - condensate)
+    """Return the virtual temperature [K] with the condensate's weight, without a division."""
+    return temperature * (1.0 + (VIRTUAL * vapour - condensate) * (1.0 - vapour))
 
 
 @inline
 def _newton_step(temperature: float, vapour: float, pressure: float) -> tuple[float, float]:
     saturated, slope = saturation(temperature, pressure, temperature < MELTING_POINT)
-    warming = latent_heat(temperature) * (1.0 / CP_DRY)
-    condensed = (vapour - saturated) / (1.0 + warming * slope)
-    return temperature + warming * condensed, vapour - condensed
+    latent, capacity = latent_heat(temperature), CP_DRY + _CP_VAPOUR * vapour
+    share = (vapour - saturated) / (capacity + latent * slope)
+    return temperature + latent * share, vapour - capacity * share
 
 
 @kernel
@@ -82,7 +82,8 @@ def interface_environment(
     """Fill the levels' saturation ratio, and T, vapour and saturation on top of each level.
 
     Values come down a moist adiabat from the level above, which keeps the subsidence stable. The
-    dry static energy never falls with height, and the vapour never passes both its neighbours'.
+    dry static energy never falls with height. Under a dry level the vapour is held to the larger of
+    twice that level's and the next one's, so that subsidence does not empty it.
     """
     n_levels, n_columns = temperature.shape
     for k in range(n_levels):
@@ -110,7 +111,7 @@ def interface_environment(
             th[i], qsh[i] = _newton_step(t_wet, q_wet, ph[i])
         for i in range(n_columns):
             descended = min(q_above[i], qs_above[i]) + qsh[i] - qs_above[i]
-            qh[i] = min(max(descended, 0.0), max(q_above[i], q[i]))
+            qh[i] = min(max(descended, 0.0), max(2.0 * q_above[i], q[i]))
         th_below, zh_below, q_below = t_half[k + 1], height_half[k + 1], vapour[k + 1]
         for i in range(n_columns):
             lifted = heat_capacity(0.5 * (q[i] + q_below[i])) * th_below[i]
