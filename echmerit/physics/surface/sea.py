@@ -5,9 +5,10 @@ from datetime import datetime
 import numpy as np
 
 from echmerit.core.arrays import FloatArray
-from echmerit.io.inputs import Inputs
+from echmerit.io.inputs import Cycle, Inputs
 
 FREEZING_POINT = 271.38  # of sea water [K]
+_LEAST_ICE = 1e-3  # less is noise: the source has 0.0004 on the equator
 
 
 class SeaClimatology:
@@ -15,7 +16,8 @@ class SeaClimatology:
 
     def __init__(self, inputs: Inputs) -> None:
         self._temperature = inputs.cycle("surface", "sst", keep_means=True)
-        self._ice = inputs.cycle("surface", "sea_ice")
+        ice = inputs.local("surface", "sea_ice")
+        self._ice = Cycle(np.where(ice < _LEAST_ICE, 0.0, ice))
 
     def at(self, time: datetime) -> tuple[FloatArray, FloatArray]:
         """Return the temperature of open water [K] and the share of the sea that is under ice."""

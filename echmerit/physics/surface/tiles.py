@@ -3,8 +3,8 @@
 import numpy as np
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import LATENT_VAPORISATION, STEFAN_BOLTZMANN
-from echmerit.core.fields import LAND
+from echmerit.core.constants import LATENT_VAPORISATION, MELTING_POINT, STEFAN_BOLTZMANN
+from echmerit.core.fields import ICE, LAND
 from echmerit.core.process import Context
 from echmerit.core.state import State
 from echmerit.physics.surface import exchange, skin, vegetation
@@ -38,6 +38,7 @@ class Tiles:
         self._weight_10m, self._weight_2m, self._availability, self._latent = np.empty((4, 3, n))
         self._solved, self._sensible, self._evaporation = np.empty((3, 3, n))
         self._shares = np.empty((4, n))
+        self._predicted = np.empty((5, 3, n))
 
     def find_transfer(self, state: State) -> tuple[FloatArray, FloatArray]:
         """Return the cell's u* [m s-1], and its stress over the lowest wind [kg m-2 s-1]."""
@@ -51,11 +52,9 @@ class Tiles:
         exchange.saturate_tiles(
             temperature, state["surface_pressure"], self._saturated, self._slope
         )
-        exchange.transfer_tiles(
-            height, state["temperature"][-1], state["vapour"][-1], density, self._wind, temperature,
-            self._saturated, roughness, self._heat_roughness, self._exchange,
-            state["friction_velocity"], state["aerodynamic_resistance"], self._weight_10m,
-            self._weight_2m,
+        self._transfer(
+            state, temperature, self._exchange, state["friction_velocity"],
+            state["aerodynamic_resistance"], self._weight_10m, self._weight_2m,
         )  # fmt: skip
         square = cell_mean(state, np.square(state["friction_velocity"]))
         return np.sqrt(square), density * square / self._wind
@@ -67,27 +66,25 @@ class Tiles:
 
         The land takes exactly what the fluxes leave, so that air and ground conserve energy.
         """
-        temperature, soil, ground = (
-            state["tile_temperature"],
-            state["soil_temperature"],
-            self._ground,
-        )
-        self._open_sources(state, dt)
+        temperature, soil = state["tile_temperature"], state["soil_temperature"]
+        ground = self._ground
+        vegetation.open_stomata(
+            self._terrain, state["leaf_area_index"], state["shortwave_down"],
+            state["tile_albedo"][LAND], state["soil_wetness"], state["temperature"][-1],
+            state["vapour"][-1], state["pressure"][-1], self._green, state["stomatal_resistance"],
+        )  # fmt: skip
         ground.prepare(temperature, soil, state["soil_wetness"], self._green, state["snow"], dt)
         absorbed = (1.0 - state["tile_albedo"]) * state["shortwave_down"] + state["longwave_down"]
-        for revised in (False, True):
-            if revised:
-                skin.allow_dew_and_melt(
-                    self._terrain, state["snow"], state["snow_fraction"], self._exchange,
-                    self._solved, self._evaporation, dt, self._shares, ground.conductance,
-                    ground.temperature, self._melting,
-                )  # fmt: skip
-            skin.weigh_sources(self._shares, self._availability, self._latent)
-            skin.balance_tiles(
-                state["tile_fraction"], temperature, absorbed, self._exchange, self._availability,
-                self._latent, self._saturated, self._slope, ground.conductance, ground.temperature,
-                heat, vapour, sensitivity, self._solved, self._sensible, self._evaporation,
-            )  # fmt: skip
+        self._solve(state, absorbed, heat, vapour, sensitivity, dt, revise=False)
+        # In calm air the exchange grows a hundredfold within a kelvin of neutral. Its value for the
+        # old skin alone would make the skin overshoot, so take the mean with the predicted one's.
+        predicted = self._solved.copy()
+        predicted[LAND] -= state["snow_fraction"] * np.maximum(predicted[LAND] - MELTING_POINT, 0.0)
+        predicted[ICE] = np.minimum(predicted[ICE], MELTING_POINT)
+        self._transfer(state, predicted, *self._predicted)
+        self._exchange += self._predicted[0]
+        self._exchange *= 0.5
+        self._solve(state, absorbed, heat, vapour, sensitivity, dt, revise=True)
         snow, glacier, skin_water, soil_water, topsoil = (state[name] for name in STORES)
         withdraw_water(
             self._terrain, self._shares, self._melting, self._solved[LAND], dt,
@@ -115,15 +112,41 @@ class Tiles:
         screen = cell_mean(state, ground + self._weight_2m * (air - ground))
         state["temperature_2m"][:] = screen - 2.0 * exchange.DRY_LAPSE_RATE
 
-    def _open_sources(self, state: State, dt: float) -> None:
-        vapour, leaf_area = state["vapour"][-1], state["leaf_area_index"]
-        vegetation.open_stomata(
-            self._terrain, leaf_area, state["shortwave_down"], state["tile_albedo"][LAND],
-            state["soil_wetness"], state["temperature"][-1], vapour, state["pressure"][-1],
-            self._green, state["stomatal_resistance"],
+    def _transfer(self, state: State, skins: FloatArray, *results: FloatArray) -> None:
+        exchange.transfer_tiles(
+            state["height"][-1], state["temperature"][-1], state["vapour"][-1],
+            state["air_density"][-1], self._wind, skins, self._saturated,
+            state["roughness_length"], self._heat_roughness, *results,
         )  # fmt: skip
+
+    def _solve(
+        self,
+        state: State,
+        absorbed: FloatArray,
+        heat: FloatArray,
+        vapour: FloatArray,
+        sensitivity: FloatArray,
+        dt: float,
+        revise: bool,
+    ) -> None:
+        """Balance the skins; with `revise`, allow for the dew and melt of the last balance."""
+        ground = self._ground
         vegetation.share_evaporation(
-            self._exchange[LAND], state["air_density"][-1], self._saturated[LAND], vapour,
-            state["snow_fraction"], state["wet_fraction"], self._green, leaf_area,
-            state["stomatal_resistance"], state["topsoil_wetness"], dt, self._shares,
+            self._exchange[LAND], state["air_density"][-1], self._saturated[LAND],
+            state["vapour"][-1], state["snow_fraction"], state["wet_fraction"], self._green,
+            state["leaf_area_index"], state["stomatal_resistance"], state["topsoil_wetness"], dt,
+            self._shares,
+        )  # fmt: skip
+        if revise:
+            skin.allow_dew_and_melt(
+                self._terrain, state["snow"], state["snow_fraction"], self._exchange, self._solved,
+                self._evaporation, dt, self._shares, ground.conductance, ground.temperature,
+                self._melting,
+            )  # fmt: skip
+        skin.weigh_sources(self._shares, self._availability, self._latent)
+        skin.balance_tiles(
+            state["tile_fraction"], state["tile_temperature"], absorbed, self._exchange,
+            self._availability, self._latent, self._saturated, self._slope, ground.conductance,
+            ground.temperature, heat, vapour, sensitivity, self._solved, self._sensible,
+            self._evaporation,
         )  # fmt: skip

@@ -13,7 +13,7 @@ FROM_SNOW, FROM_SKIN, FROM_SOIL, FROM_PLANTS = range(4)  # the sources of the la
 # A leaf's resistance is A / (B + light) + C (Sellers et al. 1986, J. Atmos. Sci. 43, 505).
 _A, _B, _C = 5000.0, 1.0, 100.0  # J m-3, W m-2, s m-1
 _ACTIVE_LIGHT = 0.55  # share of the absorbed sunlight
-_WILTING, _UNSTRESSED = 0.35, 0.75  # soil wetness
+_RESIDUAL, _WILTING, _UNSTRESSED = 0.05, 0.35, 0.75  # soil wetness
 _CLOSED = 1e5  # s m-1
 
 
@@ -75,7 +75,7 @@ def share_evaporation(
     """Fill (source, column) with each source's evaporation over that of a wet surface.
 
     The wet skin's share is the one left at the end of the step. Bare soil has the resistance of
-    Sellers et al. (1992, J. Geophys. Res. 97, 19033), and closes below a wetness of 0.1.
+    Sellers et al. (1992, J. Geophys. Res. 97, 19033), and closes below the wilting point.
     """
     for i in range(len(green)):
         aerodynamic = exchange[i] / density[i]  # m s-1
@@ -83,7 +83,8 @@ def share_evaporation(
         wet = wet_fraction[i] / (1.0 + demand / skin_capacity(leaf_area[i]))
         dry = (1.0 - snow_fraction[i]) * (1.0 - wet)
         top = topsoil_wetness[i]
-        soil = min(10.0 * top, 1.0) * exp(4.255 * top - 8.206)
+        free = min(max((top - _RESIDUAL) * (1.0 / (_WILTING - _RESIDUAL)), 0.0), 1.0)
+        soil = free * exp(4.255 * top - 8.206)
         canopy = leaf_area[i] / (max(green[i], 1e-9) * stomatal_resistance[i])
         shares[FROM_SNOW, i] = snow_fraction[i]
         shares[FROM_SKIN, i] = (1.0 - snow_fraction[i]) * wet
