@@ -127,7 +127,9 @@ def test_convergence_feeds_a_deep_cloud_that_warms_aloft_and_dries_below():
     process.step(state, STEP)
     assert state["convection_type"] == DEEP
     assert state["convective_top_pressure"] < 3e4
-    assert state["convective_base_pressure"] > 9e4
+    condensation = 25.0 * (100.0 - 75.0)  # m above the lowest level (Lawrence 2005, BAMS 86, 225)
+    above = state["height_half"][state["height_half"] > state["height"][-1] + condensation]
+    assert at_base(state, "height_half") == above.min()
     middle = (state["pressure"] > 3e4) & (state["pressure"] < 7e4)
     assert (state["temperature"] > before["temperature"])[middle].all()
     assert (state["vapour"] < before["vapour"])[-2:].all()
