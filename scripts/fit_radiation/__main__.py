@@ -25,7 +25,7 @@ SPECTRA = {
 
 
 def write_terms(rounds: int) -> None:
-    skies = [columns.sample(19, 768, held_out=False), columns.sample(31, 256, held_out=False)]
+    skies = [columns.sample(19, 1024, held_out=False), columns.sample(31, 512, held_out=False)]
     references = [rrtmg.fluxes(sky) for sky in skies]
     for name, (solver, names, guess) in SPECTRA.items():
         targets = []
@@ -50,6 +50,6 @@ def write_held_out() -> None:
 
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--rounds", type=int, default=60, help="iterations of each fit")
+parser.add_argument("--rounds", type=int, default=40, help="iterations of each fit")
 write_terms(parser.parse_args().rounds)
 write_held_out()

@@ -28,7 +28,7 @@ class Target:
 
     def __init__(self, solver: Solver, sky: Sky, reference: FloatArray, scale: FloatArray) -> None:
         self._solver = solver
-        self._blocks = [load_block(sky, first) for first in range(0, len(scale), LANES)]
+        self._blocks = [load_block(sky, part) for part in np.arange(len(scale)).reshape(-1, LANES)]
         to_rate = SECONDS_PER_DAY / (CP_DRY * sky.air_mass)
         observed = self._observe(reference)
         rate = observed[:, :-3] * scale * to_rate  # K per day

@@ -1,6 +1,6 @@
 """Blocked flow and gravity waves over sub-grid mountains: Lott and Miller (1997, QJRMS 123, 101).
 
-The heights of the obstacle and the constants are ECHAM's (Lott 1999, MWR 127, 788).
+As in ECHAM, the obstacle is measured by its peaks and valleys (Lott 1999, MWR 127, 788).
 """
 
 import math
@@ -58,7 +58,7 @@ def saturated_amplitude(richardson: float) -> float:
 def _blocking_height(
     air: Air, i: int, frequency: FloatArray, peak: float, east: float, north: float
 ) -> float:
-    """Return the height [m] from which N / U, integrated up to the peaks, is critical (Eq. 9)."""
+    """Return the height [m] from which N / U, integrated up to the peaks, is critical."""
     remaining = CRITICAL_HEIGHT
     for k in range(len(air.u)):
         top, bottom = min(air.height_half[k, i], peak), air.height_half[k + 1, i]
@@ -170,7 +170,7 @@ def apply_drag(
             most = _MOST_SLOWING * max(u * east + v * north, 0.0)
             slowing = min(dt * (stress[k + 1] - stress[k]) / air.air_mass[k, i], most)
             new_u, new_v = u - slowing * east, v - slowing * north
-            if z < blocked:  # Eq. 16; `along` and `across` are |U|**2 times cos2 and sin2 of psi
+            if z < blocked:  # `along` and `across` are |U|**2 times cos2 and sin2 of psi
                 along, across = (u * cos + v * sin) ** 2 + 1e-20, (v * cos - u * sin) ** 2
                 aspect = max(2.0 - (gamma * along + across) / (along + gamma * across), 0.0)
                 width = math.sqrt((blocked - z) / ((z + spread) * (along + across)))

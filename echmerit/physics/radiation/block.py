@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from echmerit.core.arrays import FloatArray
+from echmerit.core.arrays import FloatArray, IntArray
 from echmerit.core.constants import EPSILON
 from echmerit.core.jit import kernel
 from echmerit.core.vector_math import log
@@ -63,23 +63,23 @@ class Sky(NamedTuple):
     co2: FloatArray  # ppm, (column,) like all below
     skin_temperature: FloatArray  # K
     albedo: FloatArray
-    cos_zenith: FloatArray  # above zero
+    cos_zenith: FloatArray  # not above zero: the short-wave is not wanted
 
 
 @kernel
-def load_block(sky: Sky, first: int) -> FloatArray:
-    """Return the block that starts at a column. Spare lanes repeat the last column.
+def load_block(sky: Sky, columns: IntArray) -> FloatArray:
+    """Return the block of up to LANES columns. Spare lanes repeat the last one.
 
     Interface temperatures are linear in pressure; at the ground, midway between skin and air.
     Overlap is that of Hogan and Illingworth (2000, QJRMS 126, 2903) between adjacent levels.
     """
-    n_levels, n_columns = sky.temperature.shape
+    n_levels = len(sky.temperature)
     block = np.zeros((n_levels + 1, _WIDTH))
     half, temperature, cover = sky.pressure_half, sky.temperature, sky.cover
     for k in range(n_levels):
         air, above = block[k], max(k - 1, 0)
         for i in range(LANES):
-            j = min(first + i, n_columns - 1)
+            j = columns[min(i, len(columns) - 1)]
             pressure = 0.5 * (half[k, j] + half[k + 1, j])
             mass, vapour = sky.air_mass[k, j], sky.vapour[k, j]
             air[MASS + i] = mass
@@ -105,10 +105,10 @@ def load_block(sky: Sky, first: int) -> FloatArray:
             air[LOG_PRESSURE + i] = log(air[LOG_PRESSURE + i] * (1.0 / REFERENCE_PRESSURE))
     ground = block[n_levels]
     for i in range(LANES):
-        j = min(first + i, n_columns - 1)
+        j = columns[min(i, len(columns) - 1)]
         ground[TEMPERATURE + i] = sky.skin_temperature[j]
         ground[TOP_TEMPERATURE + i] = 0.5 * (sky.skin_temperature[j] + temperature[n_levels - 1, j])
         ground[LOG_CO2 + i] = log(sky.co2[j] / REFERENCE_CO2)
         ground[ALBEDO + i] = sky.albedo[j]
-        ground[COS_ZENITH + i] = sky.cos_zenith[j]
+        ground[COS_ZENITH + i] = max(sky.cos_zenith[j], 1e-6)
     return block

@@ -119,10 +119,10 @@ class Radiation(Process):
         self._apply(state, step)
 
     def _mean_sun(self, step: Step) -> FloatArray:
-        """Return the cosine of the zenith angle, weighted by the sunlight of the coming steps.
+        """Return one cosine of the zenith angle for the coming steps; zero if the sun stays down.
 
-        The steps that use the result are those that set it, so a sunrise between two calculations
-        leaves no bias. The Earth's curvature shortens a low sun's path (Rodgers 1967).
+        It gives their summed sunlight exactly if transmission is linear in it, also across a
+        sunrise. The Earth's curvature then shortens a low sun's path (Rodgers 1967).
         """
         total, weighted = np.full(len(self._columns), 1e-30), np.zeros(len(self._columns))
         for n in range(self._steps):
@@ -130,7 +130,7 @@ class Radiation(Process):
             mu = np.maximum(sun.cos_zenith(time, self._columns.lat, self._columns.lon), 0.0)
             total += mu
             weighted += mu * mu
-        return np.sqrt(1224.0 * np.square(weighted / total) + 1.0) / 35.0
+        return (weighted > 0.0) * np.sqrt(1224.0 * np.square(weighted / total) + 1.0) / 35.0
 
     def _sky(self, state: State, step: Step) -> Sky:
         settings, land = self._settings, state["tile_fraction"][LAND]

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from echmerit.core.arrays import FloatArray
+from echmerit.core.arrays import FloatArray, IntArray
+from echmerit.core.jit import kernel
 from echmerit.physics.radiation.block import LANES, N_FLUXES, Sky, load_block
 from echmerit.physics.radiation.longwave import longwave_block
 from echmerit.physics.radiation.shortwave import shortwave_block
@@ -32,14 +33,27 @@ def read_terms(spectrum: str) -> FloatArray:
     return np.loadtxt(terms_path(spectrum), delimiter=",", encoding="utf-8")
 
 
+@kernel
+def _store(lanes: FloatArray, columns: IntArray, fluxes: FloatArray) -> None:
+    for n in range(N_FLUXES):
+        for k in range(len(lanes)):
+            for i in range(len(columns)):
+                fluxes[n, k, columns[i]] = lanes[k, n * LANES + i]
+
+
 def solve(sky: Sky) -> tuple[Fluxes, Fluxes]:
-    """Return the long-wave [W m-2], and the short-wave per unit of sunlight on the top."""
+    """Return the long-wave [W m-2], and the short-wave per unit of sunlight on the top.
+
+    Sunlit columns go first, so that blocks of dark ones need no short-wave, which is zero.
+    """
     n_interfaces, n_columns = sky.pressure_half.shape
-    result = np.empty((2, N_FLUXES, n_interfaces, n_columns))
-    solvers = (longwave_block, read_terms("longwave")), (shortwave_block, read_terms("shortwave"))
+    dark = sky.cos_zenith <= 0.0
+    order = np.argsort(dark, kind="stable")
+    thermal, solar = np.zeros((2, N_FLUXES, n_interfaces, n_columns))
     for first in range(0, n_columns, LANES):
-        block = load_block(sky, first)
-        for fluxes, (solver, terms) in zip(result, solvers, strict=True):
-            lanes = solver(block, terms).reshape(n_interfaces, N_FLUXES, LANES).swapaxes(0, 1)
-            fluxes[..., first : first + LANES] = lanes[..., : n_columns - first]
-    return Fluxes(*result[0]), Fluxes(*result[1])
+        columns = order[first : first + LANES]
+        block = load_block(sky, columns)
+        _store(longwave_block(block, read_terms("longwave")), columns, thermal)
+        if len(lit := columns[~dark[columns]]):
+            _store(shortwave_block(block, read_terms("shortwave")), lit, solar)
+    return Fluxes(*thermal), Fluxes(*solar)
