@@ -8,6 +8,7 @@ from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
 from echmerit.core.constants import GRAVITY
 from echmerit.core.errors import RunError
+from echmerit.core.jit import kernel
 from echmerit.core.process import Context, Process
 from echmerit.core.state import State
 from echmerit.parallel.layout import share
@@ -19,6 +20,27 @@ _WATER = ("vapour", "cloud_liquid", "cloud_ice")
 _MOST_DIVERGENCE = 0.75  # share of a cell's air that may leave before the vertical sweep refills it
 _MOST_HALVINGS = 6
 _MOST_SUBSTEPS = 1000
+
+
+@kernel
+def _dry_air(
+    a: FloatArray,
+    b: FloatArray,
+    surface_pressure: FloatArray,
+    east: FloatArray,
+    north: FloatArray,
+    vapour: FloatArray,
+    air: FloatArray,
+    dry_east: FloatArray,
+    dry_north: FloatArray,
+) -> None:
+    """Fill the dry part of the dynamics' air, dp / g [kg m-2], and of its fluxes."""
+    for k in range(len(air)):
+        depth_a, depth_b = (a[k + 1] - a[k]) / GRAVITY, (b[k + 1] - b[k]) / GRAVITY
+        for i in range(len(surface_pressure)):
+            dry = 1.0 / (1.0 + vapour[k, i])
+            air[k, i] = dry * (depth_a + depth_b * surface_pressure[i])
+            dry_east[k, i], dry_north[k, i] = dry * east[k, i], dry * north[k, i]
 
 
 class Advection(Process):
@@ -44,6 +66,7 @@ class Advection(Process):
         self._rows = np.empty((n_ratios + 3 * n_levels, len(context.columns)))
         self._ratios = self._rows[:n_ratios].reshape(n_levels, n_fields, -1)
         self._air, self._east, self._north = self._rows[n_ratios:].reshape(3, n_levels, -1)
+        self._target = np.empty_like(self._air)
 
         runs = share(n_ratios, layout.size)
         touched = [sorted({row // n_fields for row in run}) for run in runs]
@@ -65,66 +88,69 @@ class Advection(Process):
         else:
             self._slabs = np.empty((len(self._out.rows), *self._shape))
         self._slab_air, self._slab_east, self._slab_north = np.split(self._slabs[len(run) :], 3)
+        self._faces = np.empty((len(self._my_levels), 2, *self._shape))
         self._slab_ratios = [
             self._slabs[: len(run)][max(first, 0) : first + n_fields]
             for first in (k * n_fields - run.start for k in self._my_levels)
         ]
 
     def start(self, state: State, time: datetime) -> None:
-        state["air_mass"][:] = self._dry_air(state)
+        self._take_dry_air(state)
+        state["air_mass"][:] = self._target
 
     def step(self, state: State, step: Step) -> None:
-        dry = 1.0 / (1.0 + state["vapour"])
+        self._take_dry_air(state)
         self._air[:] = state["air_mass"]
-        np.multiply(state["air_flux_east"], dry, out=self._east)
-        np.multiply(state["air_flux_north"], dry, out=self._north)
         for field, name in enumerate(_WATER):
             self._ratios[:, field] = state[name]
         tracers = self._ratios[:, len(_WATER) :].swapaxes(0, 1)
         tracers[:] = state["tracers"]
 
-        self._advance(self._dry_air(state), step, _MOST_HALVINGS)
+        self._advance(self._target, step, _MOST_HALVINGS)
 
         state["air_mass"][:] = self._air
         for field, name in enumerate(_WATER):
             state[name][:] = self._ratios[:, field]
         state["tracers"][:] = tracers
 
-    def _dry_air(self, state: State) -> FloatArray:
-        half = self._levels.half_pressure(state["surface_pressure"])
-        return (half[1:] - half[:-1]) / (GRAVITY * (1.0 + state["vapour"]))
+    def _take_dry_air(self, state: State) -> None:
+        pressure, east, north = (state[name] for name in self.reads)
+        a, b, vapour = self._levels.a, self._levels.b, state["vapour"]
+        _dry_air(a, b, pressure, east, north, vapour, self._target, self._east, self._north)
 
     def _advance(self, target: FloatArray, step: Step, halvings_left: int) -> None:
-        """Advect the rows until their air is the target, times the factor that keeps its total."""
-        layout, weight = self._layout, self._fluxes.row_weight
+        """Advect the rows until their air is the target, once that is scaled to their total."""
+        layout, fluxes, weight = self._layout, self._fluxes, self._fluxes.row_weight
         sums = np.array([a.sum(axis=0) for a in (self._air, target, self._east, self._north)])
         air, wanted, east, north = layout.everywhere(sums).reshape(4, *self._shape)
         factor = (air * weight).sum() / (wanted * weight).sum()
-        whole_column = self._fluxes.at_faces(east, north, step.dt)
-        correction = self._fluxes.correction(whole_column, factor * wanted - air)
-        shares = self._fluxes.shares(correction, air)
+        target *= factor
+        whole_column = np.zeros((2, *self._shape))
+        fluxes.add_to_faces(east, north, step.dt, whole_column)
+        shares = fluxes.shares(fluxes.correction(whole_column, factor * wanted - air), air)
 
         if layout.size > 1:
             self._out.to_slabs(self._rows, self._slabs)
         zonal_first = step.number % 2 == 0
-        plans, too_long = [], False
-        for slab, level in enumerate(self._my_levels):
-            faces = self._fluxes.at_faces(self._slab_east[slab], self._slab_north[slab], step.dt)
-            faces += self._fluxes.for_level(level, shares)
-            mass = self._slab_air[slab] * weight
-            loss, parts = measure_outflow(mass, faces[0], faces[1], zonal_first)
-            too_long |= loss > _MOST_DIVERGENCE or parts > _MOST_SUBSTEPS
-            plans.append((mass, faces, parts))
+        substeps, too_long = [], False
+        for slab, (level, faces) in enumerate(zip(self._my_levels, self._faces, strict=True)):
+            fluxes.for_level(level, shares, faces)
+            fluxes.add_to_faces(self._slab_east[slab], self._slab_north[slab], step.dt, faces)
+            loss, parts = measure_outflow(self._slab_air[slab] * weight, faces, zonal_first)
+            too_long |= not (loss <= _MOST_DIVERGENCE and parts <= _MOST_SUBSTEPS)  # or NaN
+            substeps.append(parts)
         if any(layout.collect(too_long)):
-            self._advance_by_halves(factor * target, step, halvings_left)
+            self._advance_by_halves(target, step, halvings_left)
             return
 
-        for slab, (mass, faces, parts) in enumerate(plans):
-            self._sweeps.advect(self._slab_ratios[slab], mass, faces, int(parts), zonal_first)
-            np.divide(mass, weight, out=self._slab_air[slab])
+        self._slab_air *= weight
+        levels = zip(self._slab_ratios, self._slab_air, self._faces, substeps, strict=True)
+        for ratios, mass, faces, parts in levels:
+            self._sweeps.advect(ratios, mass, faces, int(parts), zonal_first)
+        self._slab_air /= weight
         if layout.size > 1:
             self._back.to_columns(self._slabs[: len(self._back.rows)], self._rows)
-        advect_vertically(self._ratios, self._air, factor * target)
+        advect_vertically(self._ratios, self._air, target)
 
     def _advance_by_halves(self, target: FloatArray, step: Step, halvings_left: int) -> None:
         if halvings_left == 0:

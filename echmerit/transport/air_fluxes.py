@@ -11,7 +11,7 @@ import numpy as np
 from echmerit.core.arrays import FloatArray
 from echmerit.core.constants import EARTH_RADIUS, GRAVITY
 from echmerit.core.grid import Grid, Levels
-from echmerit.core.jit import kernel
+from echmerit.core.jit import inline, kernel
 
 _REACH = 3  # points on each side of a face
 
@@ -37,21 +37,18 @@ def _to_faces(
     dt: float,
     faces: FloatArray,
 ) -> None:
-    """Fill the air through west and south faces from fluxes [kg m-1 s-1] at the cells' centres."""
+    """Add the air through west and south faces, from fluxes [kg m-1 s-1] at the cells' centres."""
     n_lat, n_lon = east.shape
     for j in range(n_lat):
-        west, south = faces[0, j], faces[1, j]
-        for i in range(n_lon):
-            west[i] = south[i] = 0.0
         for point in range(2 * _REACH):
-            _add_turned(east[j], (point - _REACH) % n_lon, dt * zonal[j, point], west)
             row = j + point - _REACH
             inside = -1 - row if row < 0 else min(row, 2 * n_lat - 1 - row)
             turn = 0 if inside == row else n_lon // 2
-            _add_turned(north[inside], turn, dt * meridional[j, point], south)
+            _add_turned(east[j], (point - _REACH) % n_lon, dt * zonal[j, point], faces[0, j])
+            _add_turned(north[inside], turn, dt * meridional[j, point], faces[1, j])
 
 
-@kernel
+@inline
 def _add_turned(row: FloatArray, turn: int, weight: float, total: FloatArray) -> None:
     ahead, rest = row[turn:], total[len(row) - turn :]
     for i in range(len(row) - turn):
@@ -108,11 +105,11 @@ class AirFluxes:
         pivot[-1, :2] = np.inf  # the potential's mean is free: hold it at zero in the last row
         self._inverse_pivot = 1.0 / pivot
 
-    def at_faces(self, east: FloatArray, north: FloatArray, dt: float) -> FloatArray:
-        """Return the air that enters each cell from the west and the south, (2, lat, lon)."""
-        faces = np.empty((2, *east.shape))
+    def add_to_faces(
+        self, east: FloatArray, north: FloatArray, dt: float, faces: FloatArray
+    ) -> None:
+        """Add the air that enters each cell from the west and the south to (2, lat, lon)."""
         _to_faces(east, north, self._zonal, self._meridional, dt, faces)
-        return faces
 
     def correction(self, faces: FloatArray, gain: FloatArray) -> FloatArray:
         """Return the potential flow to add to `faces` so that cells gain this air [kg m-2].
@@ -135,6 +132,7 @@ class AirFluxes:
         per_air = correction / (self._depth_a.sum() + self._depth_b.sum() * at_face)
         return per_air, per_air * at_face
 
-    def for_level(self, level: int, shares: tuple[FloatArray, ...]) -> FloatArray:
-        """Return a level's part of the correction: the same change of wind at every height."""
-        return self._depth_a[level] * shares[0] + self._depth_b[level] * shares[1]
+    def for_level(self, level: int, shares: tuple[FloatArray, ...], faces: FloatArray) -> None:
+        """Fill a level's part of the correction: the same change of wind at every height."""
+        np.multiply(self._depth_a[level], shares[0], out=faces)
+        faces += self._depth_b[level] * shares[1]

@@ -10,8 +10,8 @@ from echmerit.core.arrays import FloatArray, IntArray
 from echmerit.core.grid import Grid
 from echmerit.core.jit import kernel
 from echmerit.transport import ppm
-from echmerit.transport.long_steps import carry_far, plan_long_steps
-from echmerit.transport.ppm import HALO, MOST_OUTFLOW, NEW_AIR, least, most
+from echmerit.transport.long_steps import HALO, carry_far, plan_long_steps
+from echmerit.transport.ppm import MOST_OUTFLOW, NEW_AIR, least, most
 
 
 @kernel
@@ -53,29 +53,32 @@ def _unpad(padded: FloatArray, slab: FloatArray) -> None:
 
 
 @kernel
-def measure_outflow(
+def _measure_outflow(
     air: FloatArray, west: FloatArray, south: FloatArray, zonal_first: bool
-) -> tuple[float, float]:
+) -> FloatArray:
+    n_lat, n_lon = air.shape
+    result, zonal = np.empty((2, n_lat, n_lon)), np.empty(n_lon)
+    for j in range(n_lat):
+        own, east, north = west[j], west[j, 1:], south[(j + 1) % n_lat]
+        for i in range(n_lon - 1):
+            zonal[i] = own[i] - east[i]
+        zonal[n_lon - 1] = own[n_lon - 1] - own[0]
+        for i in range(n_lon):
+            gain = zonal[i] + south[j, i] - north[i]
+            outflow = (most(north[i], 0.0) + most(-south[j, i], 0.0)) * (1.0 / MOST_OUTFLOW)
+            brought = least(zonal[i], zonal[i] * (1.0 / MOST_OUTFLOW)) if zonal_first else 0.0
+            result[0, j, i] = -gain / air[j, i]
+            result[1, j, i] = (outflow - brought) / (air[j, i] + least(gain, 0.0))
+    return result
+
+
+def measure_outflow(air: FloatArray, faces: FloatArray, zonal_first: bool) -> tuple[float, float]:
     """Return the largest share of a cell's air that diverges, and the sub-steps that a level needs.
 
-    Args:
-        air: Air in each cell (lat, lon).
-        west: Air that enters each cell through its west face in the step.
-        south: The same for its south face.
-        zonal_first: The order of the sweeps.
+    In each sub-step, no sweep empties a cell and the meridional one takes only a cell's own air.
     """
-    n_lat, n_lon = air.shape
-    loss, needed = 0.0, 1.0
-    for j in range(n_lat):
-        for i in range(n_lon):
-            north = south[j + 1, i] if j < n_lat - 1 else 0.0
-            zonal = west[j, i] - west[j, i + 1 if i < n_lon - 1 else 0]
-            gain = zonal + south[j, i] - north
-            loss = most(loss, -gain / air[j, i] if gain == gain else np.inf)
-            outflow = (most(north, 0.0) + most(-south[j, i], 0.0)) / MOST_OUTFLOW
-            outflow -= zonal / (1.0 if zonal > 0.0 else MOST_OUTFLOW) if zonal_first else 0.0
-            needed = most(needed, outflow / (air[j, i] + least(gain, 0.0)))
-    return loss, np.ceil(needed)
+    loss, parts = _measure_outflow(air, faces[0], faces[1], zonal_first).max(axis=(1, 2))
+    return loss, max(np.ceil(parts), 1.0)
 
 
 class HorizontalSweeps:
@@ -85,11 +88,7 @@ class HorizontalSweeps:
         self._n_lon = grid.n_lon
         width = grid.n_lon + 2 * HALO
         size = (grid.n_lat + 2 * HALO) * width
-        heights = np.pad(np.diff(grid.lat_edges), HALO, mode="symmetric")
         self._strides = (1, width)
-        self._weights = np.zeros((2, ppm.WEIGHT_ROWS, size))
-        ppm.fill_weights(np.ones(size), 1, self._weights[0])
-        ppm.fill_weights(np.repeat(heights, width), width, self._weights[1])
         self._plans = np.zeros((2, ppm.PLAN_ROWS, size))
         self._work = np.zeros((ppm.WORK_ROWS, size))
         self._fluxes = np.zeros((2, size))
@@ -118,15 +117,13 @@ class HorizontalSweeps:
                 mass[:] = plan[NEW_AIR]
                 _fill_halo(mass, n_lon)
             _unpad(mass, air)
-            long_steps = self._cells[:count], self._shapes[:count]
-            arrays = self._weights, self._plans, self._padded, self._work
-            _sweep_fields(ratios, *arrays, *long_steps, zonal_first)
+            cells, shapes = self._cells[:count], self._shapes[:count]
+            _sweep_fields(ratios, self._plans, self._padded, self._work, cells, shapes, zonal_first)
 
 
 @kernel
 def _sweep_fields(
     ratios: FloatArray,
-    weights: FloatArray,
     plans: FloatArray,
     padded: FloatArray,
     work: FloatArray,
@@ -135,15 +132,17 @@ def _sweep_fields(
     zonal_first: bool,
 ) -> None:
     n_lon = ratios.shape[2]
+    margin = HALO * (n_lon + 2 * HALO)
     for field in range(len(ratios)):
         _pad(ratios[field], padded)
         for sweep in range(2):
             axis = sweep if zonal_first else 1 - sweep
             stride = 1 if axis == 0 else n_lon + 2 * HALO
-            ppm.cut(padded, weights[axis], plans[axis], stride, work)
+            ppm.even_edges(padded, stride, margin, work)
+            ppm.cut(padded, plans[axis], stride, margin, work)
             if axis == 0:
                 carry_far(padded, cells, shapes, work)
-            ppm.join(work, plans[axis], stride, padded)
-            if sweep == 0:
+            ppm.join(work, plans[axis], stride, margin, padded)
+            if sweep == 0 and axis == 0:  # a meridional sweep advances the rows' halos too
                 _fill_halo(padded, n_lon)
         _unpad(padded, ratios[field])

@@ -11,13 +11,14 @@ from echmerit.transport.ppm import (
     BACKWARD,
     EDGE,
     FORWARD,
-    HALO,
     NEW_AIR,
     STAYS,
     least,
     monotone_rises,
     most,
 )
+
+HALO = 4  # cells around a padded slab
 
 
 @kernel

@@ -1,6 +1,8 @@
 """One sweep of the monotone piecewise parabolic method, in any direction.
 
 Cells lie in a flat array, and a cell's neighbours along the sweep are `stride` before and after it.
+The `margin` at each end of the array is a halo that is read but not advanced.
+
 Each cell's parabola (Colella and Woodward 1984, J. Comput. Phys. 54, 174) is cut by air mass into
 what leaves backward, what stays and what leaves forward, and the pieces are joined again in their
 new cells. The air is cut and joined alike (Easter 1993, Mon. Wea. Rev. 121, 297). No piece is
@@ -9,8 +11,8 @@ negative and a cell's pieces sum to its content, so a sweep is positive and cons
 
 from echmerit.core.arrays import FloatArray
 from echmerit.core.jit import inline, kernel
+from echmerit.core.vector_math import fma
 
-HALO = 3  # cells that a sweep reads beyond each end
 MOST_OUTFLOW = 0.95  # share of a cell's air that one sweep may take before it is split in time
 
 # Rows of a plan, which every field of a sweep shares.
@@ -84,32 +86,46 @@ def plan_sweep(air: FloatArray, flux: FloatArray, stride: int, plan: FloatArray)
 
 
 @kernel
-def cut(
-    ratio: FloatArray, weights: FloatArray, plan: FloatArray, stride: int, work: FloatArray
-) -> None:
-    """Fill `work` with the edge values (Eqs. 1.6-1.8) and each cell's pieces (Eq. 1.12)."""
-    count = len(ratio)
+def even_edges(ratio: FloatArray, stride: int, margin: int, work: FloatArray) -> None:
+    """Fill the edge values of equal cells: to sixth order, held between the two neighbours."""
+    first = margin - stride
+    edge, own, after = work[EDGE, first:], ratio[first:], ratio[margin:]
+    back, far_back = ratio[first - stride :], ratio[first - 2 * stride :]
+    front, far_front = ratio[margin + stride :], ratio[margin + 2 * stride :]
+    for i in range(len(ratio) - margin - first):
+        a, b = own[i], after[i]
+        value = (37 / 60) * (a + b) - (8 / 60) * (back[i] + front[i])
+        value += (1 / 60) * (far_back[i] + far_front[i])
+        edge[i] = most(least(a, b), least(most(a, b), value))
+
+
+@kernel
+def uneven_edges(ratio: FloatArray, weights: FloatArray, stride: int, work: FloatArray) -> None:
+    """Fill the edge values from limited slopes (Eqs. 1.6-1.8), which suit steep profiles."""
     own, after, slope = ratio[stride:], ratio[2 * stride :], work[SLOPE, stride:]
     behind, ahead = weights[0, stride:], weights[1, stride:]
-    for i in range(count - 2 * stride):
+    for i in range(len(ratio) - 2 * stride):
         back, front = own[i] - ratio[i], after[i] - own[i]
         slope[i] = minmod(behind[i] * back + ahead[i] * front, 2.0 * minmod(back, front))
-
     jump, own_share, next_share = weights[2, stride:], weights[3, stride:], weights[4, stride:]
     next_slope, edge = work[SLOPE, 2 * stride :], work[EDGE, stride:]
-    for i in range(count - 3 * stride):
+    for i in range(len(ratio) - 3 * stride):
         bend = own_share[i] * slope[i] - next_share[i] * next_slope[i]
         edge[i] = own[i] + (jump[i] * (after[i] - own[i]) + bend)
 
-    first = 2 * stride
-    air, backward, forward = plan[AIR, first:], plan[BACKWARD, first:], plan[FORWARD, first:]
-    to_previous, to_next = work[TO_PREVIOUS, first:], work[TO_NEXT, first:]
-    next_edge, stays = work[EDGE, first:], work[STAYS, first:]
-    for i in range(count - 4 * stride):
-        mean, mass, b, f = after[i], air[i], backward[i], forward[i]
-        low, high = monotone_rises(edge[i], mean, next_edge[i])
-        at_back = mean - (1.0 - b) * (low - b * (low - high))
-        at_front = mean + (1.0 - f) * (high - f * (high - low))
+
+@kernel
+def cut(ratio: FloatArray, plan: FloatArray, stride: int, margin: int, work: FloatArray) -> None:
+    """Fill each cell's pieces (Eq. 1.12) from its mean and its edge values."""
+    air, backward, forward = plan[AIR, margin:], plan[BACKWARD, margin:], plan[FORWARD, margin:]
+    to_previous, to_next = work[TO_PREVIOUS, margin:], work[TO_NEXT, margin:]
+    back_edge, front_edge = work[EDGE, margin - stride :], work[EDGE, margin:]
+    own, stays = ratio[margin:], work[STAYS, margin:]
+    for i in range(len(ratio) - 2 * margin):
+        mean, mass, b, f = own[i], air[i], backward[i], forward[i]
+        low, high = monotone_rises(back_edge[i], mean, front_edge[i])
+        at_back = mean - (1.0 - b) * fma(b, high - low, low)
+        at_front = mean + (1.0 - f) * fma(-f, high - low, high)
         content = mean * mass
         back = least(b * mass * most(at_back, 0.0), content)
         front = least(f * mass * most(at_front, 0.0), content - back)
@@ -117,10 +133,10 @@ def cut(
 
 
 @kernel
-def join(work: FloatArray, plan: FloatArray, stride: int, ratio: FloatArray) -> None:
-    """Set the new mixing ratio of all but the halo from the pieces that end in each cell."""
-    first = HALO * stride
-    new, air, stays = ratio[first:], plan[NEW_AIR, first:], work[STAYS, first:]
-    from_previous, from_next = work[TO_NEXT, first - stride :], work[TO_PREVIOUS, first + stride :]
-    for i in range(len(ratio) - 2 * first):
+def join(work: FloatArray, plan: FloatArray, stride: int, margin: int, ratio: FloatArray) -> None:
+    """Set the new mixing ratios from the pieces that end in each cell."""
+    new, air, stays = ratio[margin:], plan[NEW_AIR, margin:], work[STAYS, margin:]
+    from_previous = work[TO_NEXT, margin - stride :]
+    from_next = work[TO_PREVIOUS, margin + stride :]
+    for i in range(len(ratio) - 2 * margin):
         new[i] = (stays[i] + from_previous[i] + from_next[i]) / air[i]

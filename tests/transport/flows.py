@@ -77,13 +77,13 @@ def l2_error(first, last, area):
     return np.sqrt(((last - first) ** 2 * area).sum(axis=-1) / (first**2 * area).sum(axis=-1))
 
 
-def stormy_world(comm=None, strength=1.0, truncation=21, n_tracers=3):
+def stormy_world(comm=None, strength=1.0, truncation=21, species=None):
     """Return a context, its advection, a state, and a function that takes the nth rough step.
 
     Winds are random in each cell and level on top of a flow over the poles, and the surface
     pressure jumps about with no regard for them. The tracers are uniform, spiky and random.
     """
-    species = [Species(f"t{n}") for n in range(n_tracers)]
+    species = species or [Species(f"t{n}") for n in range(3)]
     context = make_context(truncation, 19, species, comm=comm)
     advection = Advection(context)
     state = make_state(context, advection)
@@ -96,7 +96,7 @@ def stormy_world(comm=None, strength=1.0, truncation=21, n_tracers=3):
     mountains = 8e4 + 2e4 * noise()
     state["surface_pressure"][:] = mountains
     advection.start(state, START)
-    state["tracers"][:] = 1 + noise(n_tracers, 19)
+    state["tracers"][:] = 1 + noise(len(species), 19)
     state["tracers"][0] = 1.7e-12
     state["tracers"][1] = noise(19) > 0.99
     state["cloud_ice"][:] = 1e-4 * (noise(19) > 0.5)

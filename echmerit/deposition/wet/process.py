@@ -23,26 +23,26 @@ _BLOCK = 512  # columns that are worked on together, so that their arrays stay i
 def carry_down(
     ratio: FloatArray,
     air: FloatArray,
-    rained: FloatArray,
-    washed: FloatArray,
-    returned: FloatArray,
     area: FloatArray,
     exposed: FloatArray,
     supplied: FloatArray,
     leaving: FloatArray,
+    rained: FloatArray,
+    washed: FloatArray,
+    returned: FloatArray,
 ) -> FloatArray:
     """Follow precipitation down, and return its rained-out and washed-out loads [kg m-2].
 
     Args:
         ratio: A tracer's mixing ratio (level, column), changed in place.
         air: Air in each layer [kg m-2].
-        rained: Share of the cell's tracer that rains out.
-        washed: Share of the tracer in its path that the precipitation collects.
-        returned: Share of its load that it gives back to the air on that path.
         area: Share of the cell that the precipitation falls through.
         exposed: Share of that area which is outside clouds.
         supplied: Precipitation that enters each level or forms in it.
         leaving: Precipitation that leaves it.
+        rained: Share of the cell's tracer that rains out.
+        washed: Share of the tracer in its path that the precipitation collects.
+        returned: Share of its load that it gives back to the air on that path.
     """
     n_levels, n_columns = ratio.shape
     loads, released = np.zeros((2, n_columns)), np.empty(n_columns)
@@ -138,12 +138,10 @@ class Scavenging(Process):
                 washed, returned = particle_washout(species, falling, dt), nothing
             else:
                 washed, returned = gas_washout(species, falling, t)
-            rained, washed, returned = (a.reshape(air.shape) for a in (rained, washed, returned))
+            shares = [share.reshape(air.shape) for share in (rained, washed, returned)]
             tracer = state["tracers"][index, top:]
             ratio = pack(tracer, columns)
-            loads = carry_down(
-                ratio, air, rained, washed, returned, area, exposed, supplied, leaving
-            )
+            loads = carry_down(ratio, air, area, exposed, supplied, leaving, *shares)
             unpack(ratio, columns, tracer)
             if index < len(self._rainout):
                 self._rainout[index, columns] += loads[0]
