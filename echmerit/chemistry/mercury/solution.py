@@ -1,7 +1,7 @@
 """One step of mercury's linear chemistry, written out as formulas.
 
-Nothing here subtracts, so amounts stay positive and accurate however stiff the network is. Products
-with zero vanish as the formulas are built, so only the network's own couplings cost time.
+No amount is found as a difference, so all stay positive and accurate however stiff the network is.
+Products with zero vanish as the formulas are built, so only the network's own couplings cost time.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -121,12 +121,17 @@ def step_formulas(network: Network, residence_time: float | None) -> list[Expres
     if residence_time is not None:
         stay = maximum((1.0 - fraction) * residence_time, _SHORTEST_STAY)
         inside = _backward_euler(cloud.tracer_rates(), stay)
+        made = {name: {**row, name: ZERO} for name, row in rates.items()}
         for name in names:
+            # What the gas makes inside the cloud meets the droplets without waiting to enter.
+            met = _move(inside, made[name])
             for to in names:
+                rates[name][to] = (1.0 - fraction) * made[name][to] + fraction * met[to]
                 rates[name][to] += inside[name][to] * (fraction / stay)
     after, exposure = _integrate(rates, {name: symbol(name) for name in names}, symbol("dt"))
     fluxes = gas.fluxes(exposure)
     if residence_time is not None:
-        for pathway, flux in cloud.fluxes(_move(inside, exposure)).items():
+        offered = {name: exposure[name] + stay * n for name, n in _move(made, exposure).items()}
+        for pathway, flux in cloud.fluxes(_move(inside, offered)).items():
             fluxes[pathway] += fraction * flux
     return [*after.values(), *fluxes.values()]

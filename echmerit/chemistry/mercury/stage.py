@@ -45,9 +45,11 @@ class MercuryStage:
         )
         if len(wet):
             water = cells["cloud_liquid"].take(wet) * cells["air_density"].take(wet)
-            water /= WATER_DENSITY * cells["cloud_fraction"].take(wet)
+            fraction = cells["cloud_fraction"].take(wet)
+            water /= WATER_DENSITY * fraction
             names = self._cloudy.inputs
-            cloudy = [water if name == "liquid_water" else cells[name].take(wet) for name in names]
+            own = {"liquid_water": water, "cloud_fraction": np.minimum(fraction, 1.0)}
+            cloudy = [own[name] if name in own else cells[name].take(wet) for name in names]
             for row, values in zip(result, self._cloudy(np.stack(cloudy)), strict=True):
                 row[wet] = values
         return result.reshape(-1, *shape)

@@ -175,9 +175,9 @@ def _blocks(
             _optical_depths(spectra.rayleigh[b], spectra.ozone[b], own, factors, work)
             solve(work)
             for k in range(n_levels):
-                flux, top, bottom = own[k][_FLUX + b * LANES :], work[k], work[k + 1]
+                flux, layer = own[k][_FLUX + b * LANES :], work[k]
                 for i in range(LANES):
-                    flux[i] = 0.5 * sunlight * (top[LIGHT + i] + bottom[LIGHT + i])
+                    flux[i] = sunlight * layer[LIGHT + i]
         for k in range(n_levels):
             _sum_bins(own[k], spectra.terms, spectra.rates, layer_rates)
             for n in range(len(rates)):
@@ -185,8 +185,13 @@ def _blocks(
                     rates[n, k, np.uint64(columns[i])] = layer_rates[n, i]
 
 
+def _on_cache_line(shape: tuple[int, ...]) -> FloatArray:
+    memory = np.zeros(math.prod(shape) + 8)
+    return memory[-memory.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
+
+
 def photolyse(sky: Sky, spectra: Spectra, sunlight: float, rates: FloatArray) -> None:
-    """Fill `rates` (label, level, column) [s-1] with the mean of each layer's two interfaces.
+    """Fill `rates` (label, level, column) [s-1] with each layer's mean.
 
     `sunlight` is the flux above the air over that at 1 AU. Where the sun is down, rates are zero.
     """
@@ -195,5 +200,5 @@ def photolyse(sky: Sky, spectra: Spectra, sunlight: float, rates: FloatArray) ->
     blocks = np.append(sunlit, sunlit[-1:].repeat(-len(sunlit) % LANES)).reshape(-1, LANES)
     count = len(sky.height_half)
     shapes = (count, _WIDTH), (count, WIDTH), (count, count, LANES), (len(rates), LANES)
-    own, work, factors, layer_rates = map(np.zeros, shapes)
+    own, work, factors, layer_rates = map(_on_cache_line, shapes)
     _blocks(sky, spectra, sunlight, blocks, own, work, factors, layer_rates, rates)

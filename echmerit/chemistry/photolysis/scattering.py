@@ -7,7 +7,8 @@ Light travels up and down at the two Gauss angles of each hemisphere (Liou 1974,
 
 where A and a hold the phase function's odd moments, and B and b its even ones. With
 G = tanh(k tau / 2) / k and k^2 = AB, a layer reflects R = E - O and transmits T = E + O - 1, where
-E = 1 / (1 + BG) and O = 1 / (1 + GA). The layers are joined by adding.
+E = 1 / (1 + BG) and O = 1 / (1 + GA). The layers are joined by adding. Apart from the beam's
+part, the integral of S through a layer is G times the sum of its values at the two faces.
 
 A block of LANES columns is solved at once. Its work array is (interface, row x lane), so that the
 compiler knows the distance between rows and vectorises over the lanes.
@@ -24,9 +25,10 @@ LANES = 32
 # phase function's Legendre moments 0 to 3. Given at the interface: the beam's slant optical depth.
 DEPTH, MOMENT_0, MOMENT_1, MOMENT_2, MOMENT_3, SLANT, COS_ZENITH = range(0, 7 * LANES, LANES)
 ALBEDO = 7 * LANES  # given at the last interface
-LIGHT = 8 * LANES  # the result: actinic flux over the flux of the beam above the air
+LIGHT = 8 * LANES  # the result: the layer's mean actinic flux over the beam's flux above the air
 # Downward light is DOWN + ABOVE x upward light; upward light is UP + THROUGH x that one level down.
-_ABOVE, _THROUGH, _DOWN, _UP, WIDTH = (row * LANES for row in (9, 13, 17, 19, 21))
+# MEAN turns S at a layer's faces into its mean light.
+_ABOVE, _THROUGH, _DOWN, _UP, _MEAN, WIDTH = (row * LANES for row in (9, 13, 17, 19, 21, 23))
 
 _MU_1, _MU_2 = 0.5 - 0.5 / math.sqrt(3.0), 0.5 + 0.5 / math.sqrt(3.0)
 _P2_1, _P2_2 = (1.5 * mu**2 - 0.5 for mu in (_MU_1, _MU_2))
@@ -57,6 +59,17 @@ def _inverse(diagonal: float, a: Matrix) -> Matrix:
     first, last = a[0] + diagonal, a[3] + diagonal
     scale = 1.0 / (first * last - a[1] * a[2])
     return last * scale, -a[1] * scale, -a[2] * scale, first * scale
+
+
+@inline
+def _matrix(row: FloatArray, at: int) -> Matrix:
+    return row[at], row[at + LANES], row[at + 2 * LANES], row[at + 3 * LANES]
+
+
+@inline
+def _both_ways(row: FloatArray, i: int, x: float, y: float) -> tuple[float, float]:
+    """Return S at an interface, given the upward light there."""
+    return _apply(_matrix(row, _ABOVE + i), x, y, x + row[_DOWN + i], y + row[_DOWN + LANES + i])
 
 
 @inline
@@ -117,16 +130,14 @@ def _add_layer(here: FloatArray, below: FloatArray) -> None:
         up1, up2 = s1 + d1 * cosine, s2 + d2 * cosine
         down1, down2 = s1 - d1 * cosine, s2 - d2 * cosine
         slant = here[SLANT + i] if here[SLANT + i] < 200.0 else 200.0  # no subnormal numbers
-        beam = exp(-slant)
-        top, bottom = 0.5 * beam, 0.5 * exp(-min(slant + secant * depth, 200.0))
+        top, bottom = 0.5 * exp(-slant), 0.5 * exp(-min(slant + secant * depth, 230.0))
+        m1, m2 = 0.5 * per_depth * (g[0] + g[2]), 0.5 * per_depth * (g[1] + g[3])
+        direct = (2.0 + s1 + s2) * (top - bottom) * cosine * per_depth
+        here[LIGHT + i] = direct - 2.0 * (m1 * s1 + m2 * s2) * (top + bottom)
+        here[_MEAN + i], here[_MEAN + LANES + i] = m1, m2
 
         # Light that enters the layer, less the particular solution there, is reflected and passed.
-        above = (
-            here[_ABOVE + i],
-            here[_ABOVE + LANES + i],
-            here[_ABOVE + 2 * LANES + i],
-            here[_ABOVE + 3 * LANES + i],
-        )
+        above = _matrix(here, _ABOVE + i)
         in1, in2 = here[_DOWN + i] - down1 * top, here[_DOWN + LANES + i] - down2 * top
         x, y = _apply(r, in1, in2, up1 * top, up2 * top)
         x, y = _apply(t, -up1 * bottom, -up2 * bottom, x, y)
@@ -140,14 +151,14 @@ def _add_layer(here: FloatArray, below: FloatArray) -> None:
         below[_ABOVE + i], below[_ABOVE + LANES + i] = r[0] - back[0], r[1] - back[1]
         below[_ABOVE + 2 * LANES + i] = r[2] - back[2]
         below[_ABOVE + 3 * LANES + i] = r[3] - back[3]
-        here[_UP + i], here[_UP + LANES + i], here[LIGHT + i] = rise1, rise2, beam
+        here[_UP + i], here[_UP + LANES + i] = rise1, rise2
         here[_THROUGH + i], here[_THROUGH + LANES + i] = -through[0], -through[1]
         here[_THROUGH + 2 * LANES + i], here[_THROUGH + 3 * LANES + i] = -through[2], -through[3]
 
 
 @kernel
 def solve(work: FloatArray) -> None:
-    """Fill LIGHT at every interface of a block above a Lambertian ground.
+    """Fill LIGHT in every layer of a block above a Lambertian ground.
 
     `work` is (interface, WIDTH) and starts as zeros: no diffuse light enters at the top.
     """
@@ -162,20 +173,15 @@ def solve(work: FloatArray) -> None:
             ground[_ABOVE + 2 * LANES + i] + ground[_ABOVE + 3 * LANES + i]
         )
         up = albedo * (diffuse + 2.0 * ground[COS_ZENITH + i] * beam) / (1.0 - albedo * returned)
-        ground[_UP + i], ground[_UP + LANES + i], ground[LIGHT + i] = up, up, beam
-    for k in range(n_layers, -1, -1):
-        here = work[k]
-        if k < n_layers:
-            below = work[k + 1]
-            for i in range(LANES):
-                x, y = below[_UP + i], below[_UP + LANES + i]
-                here[_UP + i] += here[_THROUGH + i] * x + here[_THROUGH + LANES + i] * y
-                here[_UP + LANES + i] += (
-                    here[_THROUGH + 2 * LANES + i] * x + here[_THROUGH + 3 * LANES + i] * y
-                )
+        ground[_UP + i] = ground[_UP + LANES + i] = up
+    for k in range(n_layers - 1, -1, -1):
+        here, below = work[k], work[k + 1]
         for i in range(LANES):
-            first = 1.0 + here[_ABOVE + i] + here[_ABOVE + 2 * LANES + i]
-            second = 1.0 + here[_ABOVE + LANES + i] + here[_ABOVE + 3 * LANES + i]
-            diffuse = here[_DOWN + i] + here[_DOWN + LANES + i]
-            diffuse += first * here[_UP + i] + second * here[_UP + LANES + i]
-            here[LIGHT + i] += 0.5 * diffuse if diffuse > 0.0 else 0.0
+            x, y = below[_UP + i], below[_UP + LANES + i]
+            first, second = _both_ways(below, i, x, y)
+            x, y = _apply(_matrix(here, _THROUGH + i), x, y, here[_UP + i], here[_UP + LANES + i])
+            here[_UP + i], here[_UP + LANES + i] = x, y
+            x, y = _both_ways(here, i, x, y)
+            light = here[_MEAN + i] * (x + first) + here[_MEAN + LANES + i] * (y + second)
+            light += here[LIGHT + i]
+            here[LIGHT + i] = light if light > 0.0 else 0.0
