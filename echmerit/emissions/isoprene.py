@@ -10,6 +10,7 @@ from echmerit.core.process import Context, Process
 from echmerit.core.state import State
 from echmerit.core.vector_math import exp, log
 
+GLOBAL_FACTOR = 1.5  # sets the global total in the model's weather
 PHOTONS_PER_JOULE = 2.1  # umol of photosynthetic photons in a joule of sunlight
 EXTINCTION = 0.5  # of light, per unit of leaf area
 _ALPHA, _C_L = 0.0027, 1.066  # m2 s umol-1; 1
@@ -55,7 +56,8 @@ class Isoprene(Process):
     updates = ("surface_emission",)
 
     def __init__(self, scale: float, context: Context) -> None:
-        self._potential = scale * context.inputs.local("emissions", "isoprene_potential")
+        potential = context.inputs.local("emissions", "isoprene_potential")
+        self._potential = GLOBAL_FACTOR * scale * potential
         self._row = context.species.index("ISOP")
 
     def step(self, state: State, step: Step) -> None:

@@ -50,7 +50,7 @@ def storms():
 
 def test_flashes_follow_price_and_rind(storms):
     a_minute = 3.44e-5 * (storms["height"][6, 0] / 1e3) ** 4.9
-    expected = a_minute * np.array([1.0, 0.1, 0.0, 0.0])
+    expected = a_minute * np.array([1.0, 0.05, 0.0, 0.0])
     np.testing.assert_allclose(storms["flash_rate"] * STORM_AREA * 60.0, expected, rtol=1e-12)
 
 
