@@ -29,7 +29,9 @@ from echmerit.core.constants import AVOGADRO, STANDARD_PRESSURE
 WATER = symbol("CLOUD_WATER")  # liquid in the cloud, by volume [m3 m-3]
 _NEUTRALISATION_TIME = 1e-4  # s; far shorter than any change of the pH
 _LEAST_ACID = 1e-10  # M; keeps a trial step's formulas finite
-_FIRST_STEP = 0.1  # s
+_FIRST_STEP = 0.02  # s; OH takes about this long to settle in new droplets
+_MINOR_SHARE = 0.1  # a smaller form of a gas need be no more exact than this share of all its forms
+_PEROXIDE_STRICTNESS = 0.2  # S(IV) can use up H2O2 over many e-foldings, whose errors add up
 
 
 @functools.cache
@@ -93,10 +95,10 @@ class _Droplets:
             speed = aqueous.transfer_coefficient(gas, self.radius, aqueous.diffusivity(gas))
             inward = speed * self.share * WATER * concentration(name)
             if name == "N2O5":
-                yield _flux(inward, {name: -1.0, self.variable["HNO3_aq"]: 2.0})
+                yield Flux(inward, {name: -1.0, self.variable["HNO3_aq"]: 2.0})
             else:
                 back = speed / aqueous.water_to_air(gas) * self.per_molar * self.molar[f"{name}_aq"]
-                yield _flux(inward - back, {name: -1.0, self.variable[f"{name}_aq"]: 1.0})
+                yield Flux(inward - back, {name: -1.0, self.variable[f"{name}_aq"]: 1.0})
 
     def reactions(self) -> Iterator[Flux]:
         """Yield the aqueous reactions, and the flux of H+ that removes any net charge."""
@@ -111,7 +113,7 @@ class _Droplets:
                 if name in self.variable:
                     changes[self.variable[name]] = changes.get(self.variable[name], 0.0) + n
             constant = self.per_molar * substitute(reaction.rate, terms)
-            yield _flux(
+            yield Flux(
                 product([constant, *map(self.molar.__getitem__, reaction.reactants)]), changes
             )
         charge = total(
@@ -120,18 +122,13 @@ class _Droplets:
             if name != "Hp"
         )
         excess = concentration(self.acid) + charge * self.per_molar
-        yield _flux(excess, {self.acid: -1.0 / _NEUTRALISATION_TIME})
+        yield Flux(excess, {self.acid: -1.0 / _NEUTRALISATION_TIME})
 
-    def residue(self, gas: str) -> Expression:
-        """Return the amount of a gas [cm-3] that the droplets leave when they evaporate."""
+    def sources(self, gas: str) -> list[str]:
+        """Return the variables that become a gas when the droplets evaporate."""
         sources = [name for name, left in aqueous.RESIDUES.items() if gas in left]
         sources += [f"{gas}_aq"] * (gas in aqueous.SOLUBLE)
-        return total(concentration(self.variable[name]) for name in sources)
-
-
-def _flux(rate: Expression, changes: dict[str, float]) -> Flux:
-    implicit = tuple(sorted(name[2:] for name in rate.symbols if name.startswith("C:")))
-    return Flux(rate, {name: number for name, number in changes.items() if number}, implicit)
+        return [self.variable[name] for name in sources]
 
 
 def cloud_system(clear: System, settings: CloudChemistrySettings) -> System:
@@ -150,11 +147,16 @@ def cloud_system(clear: System, settings: CloudChemistrySettings) -> System:
     for droplets in bins:
         start |= droplets.start(clear.start.get("H2SO4", ZERO))
         fluxes += [*droplets.transfer(clear.species), *droplets.reactions()]
+    scales = {}
     for gas in clear.species:
-        amount = concentration(gas) + total(droplets.residue(gas) for droplets in bins)
+        forms = [gas, *(name for droplets in bins for name in droplets.sources(gas))]
+        amount = total(map(concentration, forms))
         results[f"X:{gas}"] = amount * (1.0 / AIR)
+        for name in forms if len(forms) > 1 else ():
+            scale = maximum(concentration(name), _MINOR_SHARE * amount)
+            scales[name] = scale * (_PEROXIDE_STRICTNESS if gas == "H2O2" else 1.0)
     for field, head in {"h": "Hp", "s4": "SO2_aq", "oh": "OH_aq", "ho2": "HO2_aq"}.items():
         results[f"cloud_{field}"] = total(
             droplets.share * droplets.molar[name] for droplets in bins for name in _chain(head)
         )
-    return System(start, tuple(fluxes), results, _FIRST_STEP)
+    return System(start, tuple(fluxes), results, _FIRST_STEP, scales)

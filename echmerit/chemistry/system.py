@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from echmerit.chemistry.aerosol import aerosol_area
 from echmerit.chemistry.expression import ZERO, Expression, concentration, substitute, symbol
@@ -21,7 +21,7 @@ class Flux:
 
     rate: Expression  # cm-3 s-1
     changes: Mapping[str, float]
-    implicit: tuple[str, ...]  # the species by which the Jacobian differentiates the rate
+    lagged: frozenset[str] = frozenset()  # species whose derivative a fast Jacobian may leave out
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +35,8 @@ class System:
     fluxes: tuple[Flux, ...]
     results: Mapping[str, Expression]  # from the inputs and the last concentrations
     first_step: float = 100.0  # s
+    # What a species' relative tolerance refers to, where that is not its own concentration.
+    scales: Mapping[str, Expression] = field(default_factory=dict)
 
     @functools.cached_property
     def species(self) -> tuple[str, ...]:
@@ -57,11 +59,7 @@ def gases(mechanism: Mechanism) -> tuple[str, ...]:
 
 
 def gas_system(mechanism: Mechanism) -> System:
-    """Return a mechanism's equations in clear air.
-
-    A rate constant that depends on concentrations follows them, but the Jacobian differentiates a
-    reaction by its reactants alone, which halves the cost of CBM-Z's LU decomposition.
-    """
+    """Return a mechanism's equations in clear air, or raise InputError."""
     names = gases(mechanism)
     known = {**FIXED_GASES, **{name: concentration(name) for name in names}}
     declared = (*mechanism.variable, *mechanism.fixed)
@@ -84,8 +82,7 @@ def gas_system(mechanism: Mechanism) -> System:
             rate *= known[name]
             changes[name] = changes.get(name, 0.0) - 1.0
         changes = {name: number for name, number in changes.items() if number and name in names}
-        implicit = tuple(dict.fromkeys(name for name in reactants if name in names))
-        fluxes.append(Flux(rate, changes, implicit))
+        fluxes.append(Flux(rate, changes, frozenset(map(str.upper, read)).difference(reactants)))
     results = {f"X:{name}": concentration(name) * (1.0 / AIR) for name in names}
-    results |= {field: results.get(f"X:{name}", ZERO) for name, field in OXIDANT_GASES.items()}
+    results |= {key: results.get(f"X:{name}", ZERO) for name, key in OXIDANT_GASES.items()}
     return System({name: symbol(f"X:{name}") * AIR for name in names}, tuple(fluxes), results)

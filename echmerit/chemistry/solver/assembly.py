@@ -75,7 +75,7 @@ class _Function:
         return self.emit(f"getelementptr {self.real}, ptr %{address[0]}, i64 {address[1]}")
 
     def load(self, address: Address) -> str:
-        # Volatile keeps LLVM from holding more values than there are registers.
+        # Volatile fixes the order, so that LLVM spends no time on finding a better one.
         return self.emit(f"load volatile {self.real}, ptr {self._pointer(address)}")
 
     def store(self, value: str, address: Address) -> None:

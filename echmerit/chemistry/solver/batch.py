@@ -15,6 +15,7 @@ from echmerit.core.jit import kernel
 
 _MOST_STEPS = 2000  # at a relative tolerance of 1e-3; a tighter one is allowed more
 _RESCUE_FIRST_STEP = 1e-6  # s
+_EXACT_BELOW = 1e-3  # the error estimate does not see what an inexact Jacobian costs
 
 
 @kernel
@@ -61,7 +62,7 @@ class Batch:
 
     def __init__(self, system: System, settings: ChemistrySettings) -> None:
         self.system, self._settings = system, settings
-        self._code = compile_system(system)
+        self._code = compile_system(system, settings.relative_tolerance < _EXACT_BELOW)
         self._work = aligned_zeros(self._code.rows)
         self._work[RELATIVE] = settings.relative_tolerance
         self._work[ABSOLUTE] = settings.absolute_tolerance

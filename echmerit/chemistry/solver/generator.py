@@ -10,13 +10,13 @@ from echmerit.chemistry.expression import (
     ZERO,
     Expression,
     apply,
+    concentration,
     derivative,
     exp,
     log,
     maximum,
     substitute,
     symbol,
-    total,
     walk,
     where,
 )
@@ -26,6 +26,8 @@ from echmerit.chemistry.solver.sparse import SparseLU
 from echmerit.chemistry.solver.workspace import ROUTINES, SCALARS, VECTORS
 from echmerit.chemistry.system import System
 from echmerit.core.arrays import IntArray
+
+_MOST_DILUTION = 40  # more species than this do not hide one's error any further
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ def _plus(value: Expression, factor: float, term: Expression) -> Expression:
 
 
 def _derivatives(
-    system: System, rates: Sequence[Expression]
+    system: System, rates: Sequence[Expression], exact: bool
 ) -> tuple[list[Expression], dict[tuple[int, int], Expression]]:
     """Return the tendency at "a:i", and the matrix shift - Jacobian at "y:i"."""
     index = {name: i for i, name in enumerate(system.species)}
@@ -70,7 +72,10 @@ def _derivatives(
     matrix = {(i, i): symbol("shift") for i in index.values()}
     for flux, rate in zip(system.fluxes, rates, strict=True):
         value = substitute(rate, at_a)
-        slopes = {j: substitute(derivative(rate, f"C:{j}"), at_y) for j in flux.implicit}
+        implicit = [
+            j for j in index if f"C:{j}" in rate.symbols and (exact or j not in flux.lagged)
+        ]
+        slopes = {j: substitute(derivative(rate, f"C:{j}"), at_y) for j in implicit}
         for name, change in flux.changes.items():
             i = index[name]
             tendency[i] = _plus(tendency[i], change, value)
@@ -101,20 +106,31 @@ def _stages(size: int) -> Iterator[tuple[str, list[Assignment]]]:
     fourth = (slope[i] + 0.5 * shift * (k1[i] - k2[i] - 8.0 / 3.0 * k3[i]) for i in span)
     yield "stage4", _assigned("b", fourth)
     yield "complete", _assigned("b", (b[i] + a[i] for i in span))
-    # The mean square of the error "b", over the tolerance of a step from "y" to "a".
-    scaled = [b[i] / (symbol("absolute") + symbol("relative") * maximum(y[i], a[i])) for i in span]
-    yield "measure", [("norm", total(error * error for error in scaled) * (1.0 / size))]
     yield "grow", [("growth", 0.9 * exp(log(symbol("norm")) * (-1.0 / 6.0)))]
     kept = (where(symbol("accepted"), maximum(new[i], 0.0), y[i]) for i in span)
     yield "commit", _assigned("y", kept)
 
 
+def _norm(system: System) -> Expression:
+    """Return the mean square of the errors "b:i" over their tolerances at the new values "a:i"."""
+    at_a = {f"C:{name}": symbol(f"a:{i}") for i, name in enumerate(system.species)}
+    squares = ZERO
+    for i, name in enumerate(system.species):
+        scale = maximum(substitute(system.scales.get(name, concentration(name)), at_a), 0.0)
+        squares += (symbol(f"b:{i}") / (symbol("absolute") + symbol("relative") * scale)) ** 2
+    return squares * (1.0 / min(len(system.species), _MOST_DILUTION))
+
+
 @functools.cache
-def compile_system(system: System) -> Code:
-    """Generate a system's routines, and compile them unless the cache holds that very text."""
+def compile_system(system: System, exact: bool) -> Code:
+    """Generate a system's routines, and compile them unless the cache holds that very text.
+
+    Unless `exact`, the Jacobian differentiates a gas reaction by its reactants alone, and not by
+    concentrations within its rate constant. That halves the cost of CBM-Z's LU decomposition.
+    """
     size = len(system.species)
     constants, rates = _hoist([flux.rate for flux in system.fluxes])
-    tendency, matrix = _derivatives(system, rates)
+    tendency, matrix = _derivatives(system, rates, exact)
     lu = SparseLU(size, matrix)
     factor = list(lu.factor())
     concentrations = [f"C:{name}" for name in system.species]
@@ -136,6 +152,7 @@ def compile_system(system: System) -> Code:
     assembly.add("tendency", _assigned("b", tendency))
     assembly.add("factor", factor)
     assembly.add("solve", lu.solve("a", "half", "b"))
+    assembly.add("measure", [("norm", _norm(system))])
     for name, assignments in _stages(size):
         assembly.add(name, assignments)
     engine = load(assembly.text())
