@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 import netCDF4
 import numpy as np
 import pytest
+import xarray
 
 from echmerit.chemistry.mercury.archive import ArchivedOxidants, OxidantArchive
 from echmerit.chemistry.mercury.archive_file import Month, read_contents, read_record
@@ -183,4 +184,12 @@ def test_two_ranks_write_what_one_writes(tmp_path, january):
     )
     result = run_python("-c", script, tmp_path / "a.nc", ranks=2)
     assert result.returncode == 0, result.stderr
+    np.testing.assert_array_equal(read_record(tmp_path / "a.nc", 0), read_record(january, 0))
+
+
+@pytest.mark.parametrize("form", ["NETCDF4", "NETCDF3_64BIT"])
+def test_an_archive_that_xarray_saved_again_reads_the_same(tmp_path, january, form):
+    with xarray.open_dataset(january) as archive:
+        archive.drop_encoding().to_netcdf(tmp_path / "a.nc", format=form, engine="netcdf4")
+    assert read_contents(tmp_path / "a.nc")[1] == read_contents(january)[1]
     np.testing.assert_array_equal(read_record(tmp_path / "a.nc", 0), read_record(january, 0))
