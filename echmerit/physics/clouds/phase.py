@@ -37,7 +37,7 @@ _CONDUCTIVITY = 0.024  # of air [W m-1 K-1]
 _DIFFUSIVITY = 2.21  # of vapour, times pressure [m2 s-1 Pa]
 _SUBLIMATION_WARMING = CONDENSATION_WARMING + FREEZING_WARMING
 _SUPERSATURATION = 1.01  # the most that a cell keeps
-_LEAST_CONDENSATE = 1e-12  # kg kg-1; less evaporates
+_LEAST_CONDENSATE = 1e-7  # kg kg-1; a cloud with less evaporates
 
 
 @kernel
@@ -110,9 +110,8 @@ def condense(cells: Cells, parameters: Parameters) -> None:
         slope = saturation(0.5 * (t + t_before), cells.pressure[i], glaciated)[1]
         excess = q - cells.vapour_before[i] - slope * (t - t_before)
         change = min(cover * excess / (1.0 + cover * warming * slope), q)
-        vanishes = (cover <= 0.0) | (liquid + ice + change < _LEAST_CONDENSATE)
-        lost = 1.0 if vanishes else min(max(-change, 0.0) / (liquid + ice + TINY), 1.0)
-        gained = 0.0 if vanishes else max(change, 0.0)
+        lost = min(max(-change, 0.0) / (liquid + ice + TINY), 1.0) if cover > 0.0 else 1.0
+        gained = max(change, 0.0)
         to_liquid = (0.0 if glaciated else gained) - lost * liquid
         to_ice = (gained if glaciated else 0.0) - lost * ice
         cells.liquid[i], cells.ice[i] = liquid + to_liquid, ice + to_ice
@@ -154,3 +153,16 @@ def freeze(cells: Cells, dt: float) -> None:
         cells.liquid[i] = liquid - frozen
         cells.ice[i] += frozen
         cells.temperature[i] = t + FREEZING_WARMING * frozen
+
+
+@kernel
+def clear_wisps(cells: Cells) -> None:
+    """Evaporate the clouds that precipitation has left too thin to count."""
+    for i in range(BLOCK):
+        thin = cells.liquid[i] + cells.ice[i] < _LEAST_CONDENSATE
+        liquid, ice = (cells.liquid[i], cells.ice[i]) if thin else (0.0, 0.0)
+        cells.liquid[i] -= liquid
+        cells.ice[i] -= ice
+        cells.vapour[i] += liquid + ice
+        cells.temperature[i] -= CONDENSATION_WARMING * liquid + _SUBLIMATION_WARMING * ice
+        cells.cover[i] = 0.0 if thin else cells.cover[i]

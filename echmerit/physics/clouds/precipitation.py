@@ -49,10 +49,9 @@ def _remainder(exponent: float) -> float:
 
 
 @kernel
-def describe_air(cells: Cells, parameters: Parameters) -> None:
-    """Fill the logarithms of density and of droplet number, which falls above 800 hPa."""
+def count_droplets(cells: Cells, parameters: Parameters) -> None:
+    """Fill the logarithm of the droplet number, which falls above 800 hPa."""
     for i in range(BLOCK):
-        cells.log_density[i] = log(cells.density[i])
         sea = parameters.droplets_sea
         low = sea + cells.land[i] * (parameters.droplets_land - sea)
         depth = min(max(8e4 / cells.pressure[i], 1.0), 8.0)

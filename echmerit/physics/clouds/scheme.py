@@ -4,12 +4,20 @@ from typing import NamedTuple
 
 from echmerit.core.arrays import FloatArray
 from echmerit.core.jit import inline, kernel
+from echmerit.core.vector_math import log
 from echmerit.physics.clouds.cells import BLOCK, Cells, Parameters
-from echmerit.physics.clouds.phase import condense, evaporate_rain, freeze, melt, sublimate_snow
+from echmerit.physics.clouds.phase import (
+    clear_wisps,
+    condense,
+    evaporate_rain,
+    freeze,
+    melt,
+    sublimate_snow,
+)
 from echmerit.physics.clouds.precipitation import (
     collect_crystals,
     collect_droplets,
-    describe_air,
+    count_droplets,
     drop_ice,
     release,
 )
@@ -70,8 +78,10 @@ def _any(lanes: FloatArray) -> bool:
 @kernel
 def _step_level(cells: Cells, parameters: Parameters, lowest: bool, dt: float) -> None:
     """Run the microphysics. A part is skipped only where it would change no bit."""
-    describe_air(cells, parameters)
-    drop_ice(cells, parameters, dt)
+    for i in range(BLOCK):
+        cells.log_density[i] = log(cells.density[i])
+    if _any(cells.ice) or _any(cells.falling_ice):
+        drop_ice(cells, parameters, dt)
     melt(cells, dt)
     if _any(cells.snow):
         sublimate_snow(cells, parameters, dt)
@@ -79,11 +89,13 @@ def _step_level(cells: Cells, parameters: Parameters, lowest: bool, dt: float) -
         evaporate_rain(cells, dt)
     condense(cells, parameters)
     if _any(cells.liquid):
+        count_droplets(cells, parameters)
         freeze(cells, dt)
         collect_droplets(cells, parameters, dt)
     if _any(cells.cover):
         collect_crystals(cells, parameters, dt)
     release(cells, lowest, dt)
+    clear_wisps(cells)
 
 
 @kernel

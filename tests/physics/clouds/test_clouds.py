@@ -72,7 +72,7 @@ def test_the_conversion_rates_give_the_precipitation_that_formed(clouded):
     exponents = np.array([state["liquid_conversion"], state["ice_conversion"]]) * dt
     left = np.array([state["cloud_liquid"], state["cloud_ice"]])
     made = (left * np.expm1(exponents)).sum(axis=0) * state["air_mass"] / dt
-    partial = exponents.max(axis=0) < 10.0
+    partial = (exponents.max(axis=0) < 10.0) & (state["cloud_fraction"] > 0.0)
     partial[-1] = False  # where ice can land without leaving any
     np.testing.assert_allclose(
         made[partial], state["stratiform_formation"][partial], rtol=1e-9, atol=1e-16
@@ -135,8 +135,10 @@ def test_thin_cirrus_falls_at_the_speed_of_heymsfield_and_donner():
     level = np.argmin(np.abs(state["pressure"] - 3e4))
     state["cloud_ice"][level] = 2e-6
     content = 2e-6 * state["air_density"][level, 0]
+    before = snapshot(state)
     process.step(state, Step(START, 1.0))
-    arrived = (state["cloud_ice"] * state["air_mass"])[level + 1 :].sum()
+    gain = sum(state[name] - before[name] for name in ("vapour", "cloud_liquid", "cloud_ice"))
+    arrived = (gain * state["air_mass"])[level + 1 :].sum()
     assert arrived == pytest.approx(3.29 * content**1.16, rel=1e-2)
 
 
@@ -148,6 +150,14 @@ def test_cloud_water_is_ice_below_minus_35_and_ice_is_water_above_zero():
     assert not state["cloud_liquid"][t < 238.0].any()
     assert not state["cloud_ice"][t > 274.0].any()
     assert (state["cloud_liquid"][(t > 250.0) & (t < 270.0)] > 0.0).all()
+
+
+def test_a_cloud_too_thin_to_count_evaporates():
+    process, state = column(295.0, 1.002)
+    state["cloud_liquid"][-2:, 0] = 5e-8, 5e-7
+    process.step(state, STEP)
+    assert list(state["cloud_fraction"][-2:, 0] > 0.9) == [False, True]
+    assert state["cloud_liquid"][-2] == 0.0
 
 
 def test_rain_evaporates_in_dry_air_but_never_saturates_it():
