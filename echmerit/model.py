@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from echmerit import schedule
+from echmerit.beginning import beginning_of
 from echmerit.config.description import Config
 from echmerit.core import guard
 from echmerit.core.arrays import FloatArray
@@ -72,6 +73,7 @@ class Model:
         )
         self._weather = self._flow() + schedule.physics_processes(config, context)
         self._tracers = schedule.tracer_processes(config, context)
+        self._beginning = beginning_of(config, context)
         self._rearrange(add, replace or {})
         own = [field for process in self.processes for field in process.fields]
         try:
@@ -104,8 +106,12 @@ class Model:
 
     def start(self) -> None:
         """Fill the state for a cold start."""
-        for process in self.processes:
+        first, *others = self.processes
+        first.start(self.state, self.context.start)
+        self._beginning.set_weather(self.state)
+        for process in others:
             process.start(self.state, self.context.start)
+        self._beginning.set_rest(self.state)
         self._first_burden[:] = self._total(self._burden())
 
     def step(self, count: int = 1) -> None:
@@ -152,11 +158,8 @@ class Model:
 
     def memory(self) -> Memory:
         """Return views of all that a restart must hold."""
-        memory = Memory(whole={"first_burden": self._first_burden})
-        for field in self.state.fields.values():
-            if field.restart and field.name != "tracers":
-                arrays = memory.by_column if field.per_column else memory.whole
-                arrays[field.name] = self.state[field.name]
+        memory = Memory.of_fields(self.state)
+        memory.whole["first_burden"] = self._first_burden
         for name in self.context.species.names:
             memory.by_column[f"tracer.{name}"] = self.state.tracer(name)
         for (kind, name), account in self.context.ledger.accounts.items():
@@ -165,7 +168,8 @@ class Model:
 
     def descriptions(self) -> list[str]:
         """Return what the processes say of the data that they use."""
-        return list(dict.fromkeys(p.description for p in self.processes if p.description))
+        sentences = [self._beginning.description, *(one.description for one in self.processes)]
+        return list(dict.fromkeys(filter(None, sentences)))
 
     def _apply(self, process: Process, step: Step) -> None:
         began = time.perf_counter()

@@ -5,6 +5,7 @@ from echmerit.chemistry.mercury.process import MercuryChemistry
 from echmerit.chemistry.photolysis.process import Photolysis
 from echmerit.chemistry.process import OxidantChemistry, transported_species
 from echmerit.config.description import Config
+from echmerit.core.gases import GASES
 from echmerit.core.process import Context, Process
 from echmerit.core.species import MERCURY, SpeciesTable
 from echmerit.deposition.dry.process import DryDeposition, Sedimentation
@@ -29,10 +30,10 @@ def species_of(config: Config) -> SpeciesTable:
     chemistry = config.chemistry
     species = [*MERCURY] if chemistry.has_mercury else []
     species += transported_species(chemistry) if chemistry.has_oxidant_chemistry else []
-    taken = {one.name.lower() for one in species}
+    taken = {name.lower() for name in (*GASES, *(one.name for one in (*MERCURY, *species)))}
     for number, one in enumerate(user_species(config.tracers), 1):
         if one.name.lower() in taken:
-            cause = f"the run already has a tracer '{one.name}'. Choose another name."
+            cause = f"'{one.name}' already names a species. Choose another name."
             raise config.refuse(f"tracers.{number}.name", cause)
         taken.add(one.name.lower())
         species.append(one)

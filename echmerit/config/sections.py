@@ -20,6 +20,15 @@ class RunSettings:
         Span(seconds=2 * 86400), "Length from the start. Raise it and `--resume` to extend a run."
     )
     output: Path = setting(Path("out"), "Folder for all that the run writes.")
+    initial: Path | None = setting(
+        None, "A restart of another run, on any grid, from whose state this one branches."
+    )
+    composition: str = setting(
+        "first-guess",
+        "The tracers at the start: the built-in spin-up, or smooth profiles with 1.5 ng m-3 of Hg0 "
+        "in the north and 1.2 in the south.",
+        choices=("spun-up", "first-guess"),
+    )
     restart_interval: Span = setting(
         Span(months=1), "Time between restarts. One is also written whenever the run stops."
     )

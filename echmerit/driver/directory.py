@@ -110,9 +110,13 @@ class RunDirectory:
                 ) from None
             warn(f"{self.path} has no file locks: start no second job in it.")
         self.check(resume)
-        newest = self._newest_whole_restart(warn) if self.restarts() else None
+        newest = self.newest_whole_restart() if self.restarts() else None
         if newest is not None:
             self.check_settings(newest)
+            for _, path in self.restarts():
+                if path > newest:
+                    warn(f"{path} is damaged, and now ends in .damaged.")
+                    path.rename(path.with_suffix(".damaged"))
         for pattern in _RESULTS + _RECORDS:
             for draft in self.path.glob(f"{pattern}.part"):
                 draft.unlink()
@@ -122,23 +126,18 @@ class RunDirectory:
         if self._lock is not None:
             self._lock.close()
 
-    def _newest_whole_restart(self, warn: Callable[[str], None]) -> Path:
-        damaged: list[Path] = []
+    def newest_whole_restart(self) -> Path:
         for _, path in reversed(self.restarts()):
             try:
                 restart.verify(path)
             except NewerFormat:
                 raise
             except InputError:
-                damaged.append(path)
                 continue
-            for one in damaged:
-                warn(f"{one} is damaged, and now ends in .damaged. Going back to {path.name}.")
-                one.rename(one.with_suffix(".damaged"))
             return path
         raise InputError(
-            f"{self.path}: every restart is damaged ({', '.join(one.name for one in damaged)}). "
-            "Restore one from a backup, or start again in another folder."
+            f"{self.path}: every restart is damaged. Restore one from a backup, or start again in "
+            "another folder."
         )
 
     def check_settings(self, path: Path) -> None:

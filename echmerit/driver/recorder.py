@@ -11,7 +11,7 @@ from echmerit.driver.directory import RunDirectory, fingerprint
 from echmerit.driver.streams import streams_of
 from echmerit.io import restart
 from echmerit.io.budget import Budget
-from echmerit.io.calendar import ends_interval, interval_up_to
+from echmerit.io.calendar import count_intervals, ends_interval, interval_up_to
 from echmerit.io.series import Series
 from echmerit.model import Model
 
@@ -72,6 +72,15 @@ class Recorder:
                 archive.write(model.state, self._directory.path / "oxidants.nc")
         if due:
             self._save()
+
+    def bytes_written(self) -> int:
+        """Return about how much the whole run leaves on the disk, without compression."""
+        config, context = self._model.config, self._model.context
+        share = context.grid.n_columns / len(context.columns)
+        one_restart = share * sum(array.nbytes for array in self._memory.by_column.values())
+        written = 1 + count_intervals(config.run.restart_interval, context.start, context.end)
+        kept = min(written, config.run.keep_restarts + 1 + config.end.year - config.run.start.year)
+        return round(kept * one_restart) + sum(stream.bytes_written() for stream in self._streams)
 
     def _set_mark(self, so_far: Budget) -> None:
         self._mark[:] = [so_far.burden_end, *so_far.accounts.values()]

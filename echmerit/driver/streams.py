@@ -31,6 +31,9 @@ class Stream(Protocol):
     def publish(self) -> None:
         """Make all that is written so far whole on the disk."""
 
+    def bytes_written(self) -> int:
+        """Return about how much it writes in the whole run, without compression."""
+
 
 def chosen(model: Model, key: str, names: Sequence[str]) -> list[Diagnostic]:
     """Return the diagnostics that a key of the configuration names."""

@@ -9,6 +9,12 @@ from echmerit.driver.progress import years_per_day
 from echmerit.model import Model
 
 
+def peak_memory() -> float:
+    """Return the most memory [MB] that this process has held."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak * (1 if sys.platform == "darwin" else 1024) / 1e6
+
+
 class Timing:
     """Times a model's steps from now on. Make it after the first step, which compiles."""
 
@@ -27,11 +33,10 @@ class Timing:
         wall = time.monotonic() - self._zero
         seconds = {name: spent - self._before[name] for name, spent in model.seconds.items()}
         seconds["output and restarts"] = wall - sum(seconds.values())
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         mine = {
             "seconds_in_messages": layout.seconds_in_messages - self._messages[0],
             "bytes_sent": layout.bytes_sent - self._messages[1],
-            "peak_memory_MB": peak / (2**20 if sys.platform == "darwin" else 2**10),
+            "peak_memory_MB": peak_memory(),
         }
         by_rank = layout.collect(seconds)
         steps = model.steps - self._steps

@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 
 from echmerit.core.clock import Span
+from echmerit.core.constants import SECONDS_PER_YEAR
 
 
 def interval_up_to(span: Span, start: datetime, time: datetime) -> tuple[datetime, datetime]:
@@ -18,6 +19,12 @@ def interval_up_to(span: Span, start: datetime, time: datetime) -> tuple[datetim
     else:
         first, number = start, (within - start) // timedelta(seconds=span.seconds)
     return max(start, span.after(first, number)), span.after(first, number + 1)
+
+
+def count_intervals(span: Span, start: datetime, end: datetime) -> int:
+    """Return about how many intervals a run has."""
+    seconds = span.seconds + span.months * SECONDS_PER_YEAR / 12
+    return max(1, round((end - start).total_seconds() / seconds))
 
 
 def ends_interval(span: Span, start: datetime, time: datetime) -> bool:

@@ -138,6 +138,13 @@ class StationStream(_PointStream):
         self._hold(self._folder / f"stations_{began:%Y-%m}.nc", time, values)
         self._sampler.mark()
 
+    def bytes_written(self) -> int:
+        context = self._context
+        aloft = self._profiles * len(context.levels)
+        values = sum(1 + aloft * bool(one.dims) for one in self._sampler.diagnostics)
+        steps = (context.end - context.start) // timedelta(seconds=context.dt)
+        return 4 * values * len(self._sites) * steps
+
     def _define(self, file: netCDF4.Dataset) -> None:
         super()._define(file)
         file.createDimension("station", len(self._sites))
@@ -184,6 +191,9 @@ class TrackStream(_PointStream):
                 record = position | {name: one[n] for name, one in values.items()}
                 self._hold(self._file_path, moment, record)
         self._sampler.mark()
+
+    def bytes_written(self) -> int:
+        return 4 * len(self._sampler.diagnostics) * len(self._times)
 
     def _define(self, file: netCDF4.Dataset) -> None:
         super()._define(file)

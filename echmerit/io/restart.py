@@ -15,6 +15,7 @@ import numpy as np
 
 from echmerit.core.arrays import FloatArray
 from echmerit.core.errors import InputError
+from echmerit.core.state import State
 from echmerit.io.files import new_dataset, open_stamped, stamp
 from echmerit.parallel.layout import Layout
 
@@ -25,6 +26,15 @@ class Memory:
 
     by_column: dict[str, FloatArray] = field(default_factory=dict)  # (..., this rank's columns)
     whole: dict[str, FloatArray] = field(default_factory=dict)  # the same on every rank
+
+    @classmethod
+    def of_fields(cls, state: State) -> "Memory":
+        """Return the fields that a later step reads, but for the tracers."""
+        memory = cls()
+        for one in state.fields.values():
+            if one.restart and one.name != "tracers":
+                (memory.by_column if one.per_column else memory.whole)[one.name] = state[one.name]
+        return memory
 
 
 def write_restart(path: Path, memory: Memory, header: Mapping[str, Any], layout: Layout) -> None:

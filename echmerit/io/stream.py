@@ -13,7 +13,7 @@ from echmerit.core.clock import Span
 from echmerit.core.process import Context
 from echmerit.core.state import State
 from echmerit.io import coordinates
-from echmerit.io.calendar import interval_up_to
+from echmerit.io.calendar import count_intervals, interval_up_to
 from echmerit.io.diagnostics import Diagnostic
 from echmerit.io.files import stamp
 from echmerit.io.means import Means
@@ -64,6 +64,13 @@ class FieldStream:
 
     def publish(self) -> None:
         self._series.publish()
+
+    def bytes_written(self) -> int:
+        plan, context = self._plan, self._context
+        levels = len(plan.pressure_levels) or len(context.levels)
+        maps = sum(levels if one.dims else 1 for one in plan.diagnostics)
+        records = count_intervals(plan.interval, context.start, context.end)
+        return 4 * maps * context.grid.n_columns * records
 
     def _write(self, start: datetime, end: datetime, steps: int) -> None:
         context, plan = self._context, self._plan

@@ -1,5 +1,6 @@
 """Failure on several ranks: one message, and no rank left waiting."""
 
+import os
 import sys
 import time
 import traceback
@@ -45,6 +46,7 @@ def failing_together(comm: Any) -> Iterator[None]:
                 report(error)
                 time.sleep(0.2)  # lets the launcher pass the message on
                 comm.Abort(exit_status(error))
+                os._exit(exit_status(error))  # MPICH's abort can return before the kill comes
             time.sleep(0.005)
         for rank in range(side.rank):
             side.recv(source=rank)

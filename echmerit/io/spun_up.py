@@ -1,0 +1,65 @@
+"""The built-in composition of the air: every tracer on a few days of the year, after a spin-up."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from echmerit.core.arrays import FloatArray
+from echmerit.core.clock import year_fraction
+from echmerit.core.constants import STANDARD_PRESSURE
+from echmerit.core.grid import Grid, Levels
+from echmerit.core.process import Context
+from echmerit.io import coordinates
+from echmerit.io.bilinear import Bilinear, between_levels
+from echmerit.io.files import new_dataset, open_stamped, stamp
+
+_RANGE = 1e5  # a tracer's largest value over the smallest that is told from zero
+_STEPS = 255  # of its logarithm, which is stored in a byte
+
+
+def write_spun_up(
+    path: Path,
+    grid: Grid,
+    levels: Levels,
+    states: Mapping[datetime, Mapping[str, FloatArray]],
+    comment: str,
+) -> None:
+    """Store tracers [kg kg-1], each (level, lat, lon), to within 2.3% and mostly far better."""
+    with new_dataset(path) as file:
+        file.setncatts(stamp("composition") | {"comment": comment})
+        file.createDimension("bnds", 2)
+        file.createDimension("season", len(states))
+        fractions = [year_fraction(time) for time in states]
+        coordinates.add_variable(
+            file, "season", ("season",), fractions, long_name="share of the year"
+        )
+        coordinates.define_horizontal(file, grid)
+        coordinates.define_vertical(file, levels)
+        for name in next(iter(states.values())):
+            values = np.array([state[name] for state in states.values()])
+            floor = max(values.max() / _RANGE, values.min(), 1e-40)
+            logs = np.log(np.maximum(values, floor))
+            step = max(np.ptp(logs), 1e-9) / _STEPS
+            variable = file.createVariable(
+                name, "u1", ("season", "lev", "lat", "lon"), compression="zlib", fill_value=False
+            )
+            variable.setncatts({"long_name": f"ln({name} / kg kg-1)", "units": "1", "tracer": name})
+            variable[:] = np.rint((logs - logs.min()) / step)
+            variable.setncatts({"scale_factor": step, "add_offset": logs.min()})
+
+
+def read_spun_up(path: Path, context: Context) -> dict[str, FloatArray]:
+    """Return the run's tracers [kg kg-1] on the stored day that is nearest to its start."""
+    columns, ground = context.columns, np.array([STANDARD_PRESSURE])
+    levels = context.levels.full_pressure(ground)[:, 0] / STANDARD_PRESSURE
+    with open_stamped(path, "composition") as file:
+        apart = (file["season"][:] - year_fraction(context.start) + 0.5) % 1.0 - 0.5
+        season = int(np.abs(apart).argmin())
+        to_columns = Bilinear(file["lat"][:], file["lon"][:], columns.lat, columns.lon)
+        return {
+            name: between_levels(to_columns(np.exp(file[name][season])), file["lev"][:], levels)
+            for name in context.species.names
+            if name in file.variables and "tracer" in file[name].ncattrs()
+        }

@@ -1,0 +1,100 @@
+import json
+
+import numpy as np
+import pytest
+
+import echmerit
+from echmerit.cli import main
+from echmerit.core.grid import Grid, Levels
+from echmerit.io.spun_up import read_spun_up, write_spun_up
+from tests.driver.runs import MERCURY_ONLY, arguments, contents, write_config
+from tests.support import START, make_context
+
+
+@pytest.fixture(scope="module")
+def parent(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("parent")
+    assert main(arguments(folder, MERCURY_ONLY, "run.restart_interval=2h")) == 0
+    return folder
+
+
+def model(parent, *settings):
+    restart = parent / "out" / "restart_20010201T000000.nc"
+    branch = [
+        MERCURY_ONLY,
+        "run.start=2001-02-01",
+        "output.interval=2h",
+        f"run.initial={restart}",
+        *settings,
+    ]
+    return echmerit.Model(echmerit.Config.load(parent / "run.toml", branch))
+
+
+def test_a_branch_on_the_same_grid_continues_its_parent_with_a_new_budget(parent):
+    whole, branch = (
+        echmerit.Model(echmerit.Config.load(parent / "run.toml", [MERCURY_ONLY])),
+        model(parent),
+    )
+    whole.step(6)
+    branch.step(3)
+    for name in ("temperature", "tracers"):
+        np.testing.assert_array_equal(branch.state[name], whole.state[name])
+    assert branch.budget().closes
+    assert branch.budget().total("emission").sum() < 0.6 * whole.budget().total("emission").sum()
+
+
+def test_a_branch_on_another_grid_has_its_parent_s_weather_and_mercury(parent):
+    coarse, fine = model(parent), model(parent, "grid.truncation=31", "grid.levels=31")
+    assert fine.budget().burden_start.sum() == pytest.approx(
+        coarse.budget().burden_start.sum(), rel=0.01
+    )
+    fine.step(4)
+    coarse.step(3)
+    winds = [one.fields("ua").ua.interp(lev=0.3) for one in (coarse, fine)]
+    eddies = [wind - wind.mean("lon") for wind in (winds[0], winds[1].interp_like(winds[0]))]
+    assert np.corrcoef(*(one.values.ravel() for one in eddies))[0, 1] > 0.95
+
+
+def test_a_stored_composition_is_read_back_on_another_grid(tmp_path):
+    def field(grid, levels):
+        height = levels.full_pressure(np.array([101325.0]))[..., None] / 101325.0
+        return (
+            1e-12
+            * (1 + height)
+            * (2 + np.cos(np.radians(grid.lat))[:, None] * np.sin(np.radians(grid.lon)))
+        )
+
+    stored = field(Grid(21), Levels.echam(19))
+    states = {START: {"Hg0": stored}, START.replace(month=7): {"Hg0": 2 * stored}}
+    write_spun_up(tmp_path / "air.nc", Grid(21), Levels.echam(19), states, "")
+    context = make_context(42, 31, start=START.replace(month=6))
+    read = read_spun_up(tmp_path / "air.nc", context)["Hg0"].reshape(31, 64, 128)
+    np.testing.assert_allclose(
+        read[:, 1:-1], 2 * field(context.grid, context.levels)[:, 1:-1], rtol=0.01
+    )
+
+
+def test_check_foresees_the_size_of_a_run_and_changes_nothing(parent, capsys):
+    before = contents(parent / "out")
+    words = ["check", *arguments(parent, MERCURY_ONLY, "run.restart_interval=2h")[1:], "--json"]
+    assert main(words) == 0
+    findings = json.loads(capsys.readouterr().out)
+    assert contents(parent / "out") == before
+    assert findings["resumes_from"] == "2001-02-01T02:00:00"
+    assert findings["disk_MB"] == pytest.approx(sum(map(len, before.values())) / 1e6, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("setting", "expected"),
+    [
+        ("run.length=20y", "emissions.year"),
+        ("run.initial=run.toml", "cannot be read"),
+        ("output.stations=run.toml", "no line names the columns"),
+    ],
+)
+def test_check_refuses_what_a_run_would(tmp_path, capsys, setting, expected):
+    assert (
+        main(["check", str(write_config(tmp_path)), "--set", MERCURY_ONLY, "--set", setting]) == 2
+    )
+    assert expected in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()

@@ -1,0 +1,89 @@
+"""The model from Python."""
+
+import numpy as np
+import pytest
+
+import echmerit
+from echmerit.cli import main
+
+MERCURY_ONLY = {"chemistry": {"oxidants": "archived"}, "run": {"length": "80min"}}
+
+
+class Scrubber(echmerit.Process):
+    """Takes a share of the lowest level's Hg0, and tells the ledger."""
+
+    name = "scrubber"
+    share = 1e-7
+
+    def __init__(self, context):
+        self.account = context.ledger.open("dry_deposition", "scrubber")
+
+    def step(self, state, step):
+        taken = self.share * state.tracer("Hg0")[-1]
+        state.tracer("Hg0")[-1] -= taken
+        self.report(taken * state["air_mass"][-1])
+
+    def report(self, amount):
+        self.account[0] += amount
+
+
+class Leak(Scrubber):
+    def report(self, amount):
+        pass
+
+
+def test_the_fluxes_of_a_user_s_process_appear_in_the_budget():
+    model = echmerit.Model(echmerit.Config.from_dict(MERCURY_ONLY), add=[Scrubber])
+    model.step(2)
+    budget = model.budget()
+    assert budget.closes
+    assert budget.accounts["dry_deposition", "scrubber"][0] > 1e-9 * budget.burden_end.sum()
+    assert model.fields("hg_drydep_scrubber").hg_drydep_scrubber.min() > 0
+
+
+def test_a_planted_leak_fails_the_run_and_the_budget_command(tmp_path, capsys):
+    config = echmerit.Config.from_dict(MERCURY_ONLY, [f"run.output={tmp_path}"])
+    with pytest.raises(echmerit.RunError, match="does not close"):
+        echmerit.run(config, add=[Leak], progress="none")
+    assert main(["budget", str(tmp_path)]) == 1
+    assert "DOES NOT CLOSE" in capsys.readouterr().out
+
+
+def test_a_process_can_be_left_out_or_placed_by_name():
+    class Late(Scrubber):
+        after = "clouds"
+
+    config = echmerit.Config.from_dict(MERCURY_ONLY)
+    model = echmerit.Model(config, add=[Late], replace={"radiation": None}, start=False)
+    names = [process.name for process in model.processes]
+    assert "radiation" not in names
+    assert names[names.index("clouds") + 1] == "scrubber"
+    with pytest.raises(echmerit.InputError, match="Did you mean 'radiation'"):
+        echmerit.Model(config, replace={"radiaton": None})
+
+
+def test_the_first_guess_is_in_the_units_of_the_stations():
+    fields = echmerit.Model(echmerit.Config.from_dict(MERCURY_ONLY)).fields()
+    assert float(fields.gem.sel(lat=45, method="nearest").mean()) == pytest.approx(1.5, rel=0.02)
+    assert float(fields.gem.sel(lat=-45, method="nearest").mean()) == pytest.approx(1.2, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        ["chemistry.mechanism=none"],
+        ["chemistry.mechanism=cbmz"],
+        ["chemistry.oxidants=archived", "chemistry.substeps=3"],
+        ["chemistry.oxidants=archived", "grid.truncation=31", "grid.levels=31"],
+        ["chemistry.oxidants=archived", "grid.truncation=42", "run.start=2004-02-28T23:40:00"],
+    ],
+    ids=" ".join,
+)
+def test_every_mode_and_grid_keeps_its_air_and_its_mercury(settings):
+    model = echmerit.Model(echmerit.Config.from_dict({}, settings))
+    area = model.context.columns.area
+    air = (model.state["air_mass"] * area).sum()
+    model.step(2)
+    np.testing.assert_allclose((model.state["air_mass"] * area).sum(), air, rtol=1e-13)
+    assert air == pytest.approx(5.135e18, rel=0.005)  # Trenberth and Smith (2005)
+    assert model.budget().closes
