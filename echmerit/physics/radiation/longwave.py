@@ -56,6 +56,37 @@ def _layer(depth: float, top: float, middle: float, bottom: float) -> tuple[floa
     return passed, own + edge * (bottom - middle), own + edge * (top - middle)
 
 
+@inline
+def _ascend(air: FloatArray, i: int, clear: float, cloud: float) -> tuple[float, float, float]:
+    """Return what a level's two regions send into the clear and cloudy one above, and the mean."""
+    return (
+        clear + air[b.CLOUD_UNDER_CLEAR + i] * (cloud - clear),
+        clear + air[b.CLOUD_UNDER_CLOUD + i] * (cloud - clear),
+        clear + air[b.COVER + i] * (cloud - clear),
+    )
+
+
+@kernel
+def _upward(block: FloatArray, work: FloatArray, stream: FloatArray, fluxes: FloatArray) -> None:
+    """Carry one term's streams from the ground to the top, and add them to the fluxes."""
+    for k in range(len(block) - 2, -1, -1):
+        air, w, out = block[k], work[k], fluxes[k]
+        for i in range(b.LANES):
+            passed, emitted = w[_CLEAR_PASS + i], w[_CLEAR_UP + i]
+            clear_sky = stream[_CLEAR_SKY + i] * passed + emitted
+            clear = stream[_CLEAR + i] * passed + emitted
+            cloud = stream[_CLOUD + i] * w[_CLOUD_PASS + i] + w[_CLOUD_UP + i]
+            stream[_CLEAR + i], stream[_CLOUD + i], mean = _ascend(air, i, clear, cloud)
+            stream[_CLEAR_SKY + i] = clear_sky
+            out[b.CLEAR_UP + i] += clear_sky
+            out[b.UP + i] += mean
+        for i in range(b.LANES):
+            clear = stream[_SKIN_CLEAR + i] * w[_CLEAR_PASS + i]
+            cloud = stream[_SKIN_CLOUD + i] * w[_CLOUD_PASS + i]
+            stream[_SKIN_CLEAR + i], stream[_SKIN_CLOUD + i], mean = _ascend(air, i, clear, cloud)
+            out[b.SKIN_RESPONSE + i] += mean
+
+
 @kernel
 def longwave_block(block: FloatArray, terms: FloatArray) -> FloatArray:
     """Return the fluxes [W m-2] at a block's interfaces, summed over k-terms. The ground is black.
@@ -131,23 +162,5 @@ def longwave_block(block: FloatArray, terms: FloatArray) -> FloatArray:
             out[b.UP + i] += emitted
             out[b.CLEAR_UP + i] += emitted
             out[b.SKIN_RESPONSE + i] += response
-        for k in range(n_levels - 1, -1, -1):
-            air, w, out = block[k], work[k], fluxes[k]
-            for i in range(b.LANES):
-                passed, emitted, cover = w[_CLEAR_PASS + i], w[_CLEAR_UP + i], air[b.COVER + i]
-                under_cloud = air[b.CLOUD_UNDER_CLOUD + i]
-                under_clear = air[b.CLOUD_UNDER_CLEAR + i]
-                clear_sky = stream[_CLEAR_SKY + i] * passed + emitted
-                clear = stream[_CLEAR + i] * passed + emitted
-                cloud = stream[_CLOUD + i] * w[_CLOUD_PASS + i] + w[_CLOUD_UP + i]
-                skin_clear = stream[_SKIN_CLEAR + i] * passed
-                skin_cloud = stream[_SKIN_CLOUD + i] * w[_CLOUD_PASS + i]
-                stream[_CLEAR_SKY + i] = clear_sky
-                stream[_CLEAR + i] = clear + under_clear * (cloud - clear)
-                stream[_CLOUD + i] = clear + under_cloud * (cloud - clear)
-                stream[_SKIN_CLEAR + i] = skin_clear + under_clear * (skin_cloud - skin_clear)
-                stream[_SKIN_CLOUD + i] = skin_clear + under_cloud * (skin_cloud - skin_clear)
-                out[b.CLEAR_UP + i] += clear_sky
-                out[b.UP + i] += clear + cover * (cloud - clear)
-                out[b.SKIN_RESPONSE + i] += skin_clear + cover * (skin_cloud - skin_clear)
+        _upward(block, work, stream, fluxes)
     return fluxes
