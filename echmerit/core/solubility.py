@@ -59,6 +59,12 @@ def air_per_water(henry: float, slope: float, temperature: float) -> float:
 
 
 @inline
+def air_per_ice(partition: float, slope: float, temperature: float) -> float:
+    """Return the volume of air [m3] that holds as much of a gas as 1 m2 of ice does."""
+    return partition * exp(slope / temperature) if partition > 0.0 else 0.0
+
+
+@inline
 def liquid_share(temperature: float) -> float:
     """Return the share of a cloud's drops that have not frozen at a temperature [K]."""
     share = (temperature - _ALL_FROZEN) * (1.0 / (_ALL_LIQUID - _ALL_FROZEN))

@@ -8,7 +8,7 @@ from echmerit.transport import ppm
 from echmerit.transport.ppm import MOST_OUTFLOW, NEW_AIR, least, most
 
 _HALO = 2  # levels above and below a block
-_BLOCK = 64  # columns that are swept together, so that their work stays in the cache
+_BLOCK = 128  # columns that are swept together, so that their work stays in the cache
 
 
 @kernel

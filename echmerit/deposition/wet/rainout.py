@@ -8,7 +8,7 @@ import numpy as np
 
 from echmerit.core.arrays import FloatArray
 from echmerit.core.jit import inline, kernel
-from echmerit.core.solubility import Solubility, air_per_water, liquid_share
+from echmerit.core.solubility import Solubility, air_per_ice, air_per_water, liquid_share
 from echmerit.core.vector_math import exp, power
 
 # Share of soluble accumulation-mode particles inside the crystals of a pure ice cloud
@@ -94,7 +94,7 @@ def rained_share(
     for i in range(len(share)):
         t = temperature[i]
         in_drops = liquid[i] * air_per_water(species.henry, species.henry_slope, t)
-        on_ice = surface[i] * species.ice_partition * exp(species.ice_slope / t)
+        on_ice = surface[i] * air_per_ice(species.ice_partition, species.ice_slope, t)
         kept = 1.0 - frozen[i] * (1.0 - species.retention)
         exposure = in_drops * kept * liquid_loss[i] + on_ice * ice_loss[i]
         share[i] = cover[i] * lost_share(exposure / (1.0 + in_drops + on_ice))

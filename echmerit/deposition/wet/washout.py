@@ -10,7 +10,7 @@ import numpy as np
 from echmerit.core.arrays import FloatArray
 from echmerit.core.constants import MOLAR_MASS_WATER, STANDARD_PRESSURE, WATER_DENSITY
 from echmerit.core.jit import inline, kernel
-from echmerit.core.solubility import Solubility, air_per_water
+from echmerit.core.solubility import Solubility, air_per_ice, air_per_water
 from echmerit.core.vector_math import exp, log, power
 from echmerit.deposition.wet.rainout import lost_share
 
@@ -110,7 +110,9 @@ def gas_washout(
     for i in range(len(taken)):
         t, per_water = temperature[i], 1.0 / (rain[i] + snow[i] + _TINY)
         capacity = rain[i] * air_per_water(species.henry, species.henry_slope, t) + _TINY
-        capacity += snow[i] * _SNOW_SURFACE * species.ice_partition * exp(species.ice_slope / t)
+        capacity += (
+            snow[i] * _SNOW_SURFACE * air_per_ice(species.ice_partition, species.ice_slope, t)
+        )
         exposure = still[i] * mobility + ventilated[i] * ventilated_mobility
         exposure *= (rain[i] + sticks * snow[i]) * per_water
         per_capacity = 1.0 / capacity
