@@ -22,7 +22,7 @@ __all__ = ["OxidantChemistry", "transported_species"]
 
 _CONDITIONS = ("TEMP", "PRESS", "M", "H2O", "CLOUD_WATER", *THIN_CLOUD)
 _OXIDANTS = tuple(field.name for field in OXIDANTS)
-_CHUNK = 512  # clear cells solved at a time, so that they stay in the CPU's cache
+_CHUNK = 1024  # clear cells solved at a time, so that they stay in the CPU's cache
 _MOST_STALLS = 3
 _ICE_DENSITY = 917.0  # kg m-3
 _SEA_SALT_HEIGHT = 1000.0  # m
@@ -88,7 +88,9 @@ class _Part:
     def mix_into(self, arrays: list[FloatArray], weight: FloatArray, counts: FloatArray) -> None:
         for array, (_, results) in zip(arrays, self._links, strict=True):
             self.batch.write(array, results, weight)
-        counts[:, self._places] += self.batch.steps, self.batch.rescued, self.batch.failed
+        counts[0][self._places] += self.batch.steps
+        counts[1][self._places[self.batch.rescued]] += 1.0
+        counts[2][self._places[self.batch.failed]] += 1.0
 
 
 class OxidantChemistry(Process):
@@ -122,8 +124,14 @@ class OxidantChemistry(Process):
             Field("chemistry_stalls", "1", "steps in a row in which both solvers failed, so that "
                   "the cell did not react", LEVEL, restart=True),
         )  # fmt: skip
+        self._carried = set(both.clear.species) - set(radicals)  # a user's tracer may be named OH
         rows = [
-            {f"X:{one.name}": MOLAR_MASS_AIR / one.molar_mass for one in context.species},
+            {
+                f"X:{one.name}" if one.name in self._carried else f"inert:{one.name}": (
+                    MOLAR_MASS_AIR / one.molar_mass
+                )
+                for one in context.species
+            },
             {f"X:{name}": 1.0 for name in radicals},
             {f"J:{label}": 1.0 for label in self.photolysis_labels},
             dict.fromkeys((*_CONDITIONS, *_OXIDANTS), 1.0),
@@ -145,7 +153,7 @@ class OxidantChemistry(Process):
         """Set the oxidants of air that does not react."""
         self._scratch[len(_CONDITIONS) :] = 0.0
         for gas, name in OXIDANT_GASES.items():
-            if gas in state.species:
+            if gas in self._carried:
                 factor = MOLAR_MASS_AIR / state.species[gas].molar_mass
                 np.multiply(state.tracer(gas).reshape(-1), factor, out=self._row(name))
 

@@ -9,7 +9,7 @@ from echmerit.core.constants import MOLAR_MASS_AIR, MOLAR_MASS_WATER
 from echmerit.core.errors import RunError
 from echmerit.core.fields import OXIDANTS, WATER, Field
 from echmerit.core.gases import GASES
-from echmerit.core.species import MERCURY
+from echmerit.core.species import MERCURY, Species
 from tests.chemistry.air import MARINE, NOON, POLLUTED
 from tests.support import START, make_context, make_state
 
@@ -18,13 +18,13 @@ STEP = Step(START, 2400.0)
 DEFAULT = ChemistrySettings()
 
 
-def build(settings=DEFAULT, columns=COLUMNS):
+def build(settings=DEFAULT, columns=COLUMNS, others=MERCURY):
     """Return the process and air between clean and polluted, drawn by each column's number."""
-    context = make_context(species=MERCURY + transported_species(settings), only=columns)
+    context = make_context(species=others + transported_species(settings), only=columns)
     process = OxidantChemistry(settings, context)
     light = Field("photolysis_rates", "s-1", "J", (len(process.photolysis_labels), "level"))
     state = make_state(context, process, type("Light", (), {"fields": (light,)}))
-    state["tracers"][: len(MERCURY)] = 1e-12
+    state["tracers"][: len(others)] = 1e-12
     for i, column in enumerate(columns):
         rng = np.random.default_rng(column)
         for name in POLLUTED:
@@ -68,15 +68,15 @@ def test_sulphur_and_ammonia_are_conserved_and_nothing_is_negative():
     assert not state["chemistry_rescues"].any()
 
 
-def test_the_stratosphere_and_mercury_are_left_alone():
-    process, state = build()
+def test_the_stratosphere_and_mercury_and_users_tracers_are_left_alone():
+    process, state = build(others=(*MERCURY, Species("OH")))
     before = state["tracers"].copy()
     state["radicals"][:] = 1e-14
     process.step(state, STEP)
     above = state["pressure"] <= state["tropopause_pressure"]
     assert above.any()
     assert (state["tracers"][:, above] == before[:, above]).all()
-    assert (state["tracers"][: len(MERCURY)] == 1e-12).all()
+    assert (state["tracers"][: len(MERCURY) + 1] == 1e-12).all()
     assert not state["hydroxyl"][above].any()
     assert (state["chemistry_steps"][~above] > 0).all()
 
