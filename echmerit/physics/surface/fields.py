@@ -23,6 +23,7 @@ BOUNDARY_LAYER_FIELDS = (
     Field("thermal_heat_flux", "W m-2", "sensible heat that drives the next step's thermals", (),
           True),
     Field("convective_velocity", "m s-1", "Deardorff's velocity scale", (), True),
+    Field("last_mixed_depth", "m", "depth of the boundary layer in the last step", (), True),
     Field("surface_emitted", "W m-2", "long-wave that the tiles emit"),
     Field("latent_heat", "W m-2", "latent heat flux from the ground, upward", output="hfls",
           standard_name="surface_upward_latent_heat_flux"),

@@ -120,8 +120,9 @@ class BoundaryLayer(Process):
             height, self._static, virtual,
         )  # fmt: skip
         turbulence.find_depth(
-            virtual, u, v, height, friction, buoyancy, state["convective_velocity"], depth
-        )
+            virtual, u, v, height, friction, buoyancy, state["convective_velocity"], dt,
+            state["last_mixed_depth"], depth,
+        )  # fmt: skip
         turbulence.mix_locally(
             virtual, u, v, height, state["height_half"], density,
             float(self._settings.mixing_length), self._momentum_exchange, state["air_exchange"],

@@ -14,6 +14,7 @@ from echmerit.physics.surface.exchange import DRY_LAPSE_RATE, VIRTUAL
 
 _CRITICAL_RICHARDSON = 0.3
 _DEEPEST = 5000.0  # m
+_SHRINKING_TIME = 7200.0  # s
 _SURFACE_LAYER = 0.1  # share of the boundary layer
 _FREE_LENGTH = 30.0  # mixing length far above the boundary layer [m]
 _LEAST_DIFFUSIVITY = 0.01  # m2 s-1
@@ -46,12 +47,15 @@ def find_depth(
     friction: FloatArray,
     buoyancy_flux: FloatArray,
     convective_velocity: FloatArray,
+    dt: float,
+    last_depth: FloatArray,
     depth: FloatArray,
 ) -> None:
     """Fill the height [m] at which the bulk Richardson number first reaches 0.3.
 
     The number is that of Vogelezang and Holtslag (1996, Bound.-Layer Meteor. 81, 245), for a
-    thermal whose excess follows from the buoyancy flux [m2 s-3].
+    thermal whose excess follows from the buoyancy flux [m2 s-3]. A heated layer shrinks only
+    gradually from `last_depth`: under cloud, that height can flip between levels at every step.
     """
     last = virtual.shape[0] - 1
     for i in range(len(depth)):
@@ -69,7 +73,9 @@ def find_depth(
                 found = height[k + 1, i] + share * (height[k, i] - height[k + 1, i])
                 break
             below = number
-        depth[i] = min(found, _DEEPEST)
+        kept = _SHRINKING_TIME / (_SHRINKING_TIME + dt) if buoyancy_flux[i] > 0.0 else 0.0
+        depth[i] = min(found + kept * max(last_depth[i] - found, 0.0), _DEEPEST)
+        last_depth[i] = depth[i]
 
 
 @inline
@@ -86,12 +92,16 @@ def local_diffusivity(z: float, shear: float, stability: float, mixing_length: f
 def profile_diffusivity(
     z: float, depth: float, friction: float, buoyancy_flux: float, convective: float
 ) -> tuple[float, float, float]:
-    """Return K for momentum and heat [m2 s-1], and the non-local heat flux over the ground's."""
+    """Return K for momentum and heat [m2 s-1], and the non-local heat flux over the ground's.
+
+    The thermals' terms grow through the surface layer. The paper switches them on at its top, which
+    doubles K at an interface when the depth passes ten times its height.
+    """
     shape = VON_KARMAN * z * max(1.0 - z / depth, 0.0) ** 2
     cube = friction * friction * friction
     within = min(z, _SURFACE_LAYER * depth)
     per_velocity = power(cube + 15.0 * VON_KARMAN * within * max(buoyancy_flux, 0.0), -1.0 / 3.0)
-    thermals = 7.2 * convective * per_velocity if z > within else 0.0
+    thermals = 7.2 * convective * per_velocity * within / (_SURFACE_LAYER * depth)
     prandtl = math.sqrt(friction * per_velocity) + VON_KARMAN * _SURFACE_LAYER * thermals
     zeta = VON_KARMAN * z * max(-buoyancy_flux, 0.0) / cube
     momentum = shape / (per_velocity * min(1.0 + 5.0 * zeta, 5.0 + zeta))

@@ -55,7 +55,7 @@ def test_stability_damps_transfer_and_free_convection_needs_no_wind():
 @pytest.mark.parametrize("obukhov", [-20.0, -200.0, 200.0, 20.0])
 def test_the_k_profile_meets_dyers_functions_at_the_ground(obukhov):
     z, zeta, flux = 10.0, 10.0 / obukhov, -(0.3**3) / (0.4 * obukhov)
-    momentum, heat, non_local = turbulence.profile_diffusivity(z, 1e7, 0.3, flux, 1.0)
+    momentum, heat, non_local = turbulence.profile_diffusivity(z, 1e12, 0.3, flux, 1.0)
     phi = [1.0 + 5.0 * zeta] * 2 if zeta > 0 else [(1.0 - 15.0 * zeta) ** p for p in (-0.25, -0.5)]
     if zeta < 0:
         phi[0] = phi[0] ** (4.0 / 3.0)  # Troen and Mahrt's free-convection form
@@ -108,3 +108,19 @@ def test_long_steps_give_the_day_of_short_ones():
     assert days[0][0] == approx(days[1][0], abs=1.0)
     assert days[0][1] == approx(days[1][1], abs=1.0)
     assert days[0][2] == approx(days[1][2], rel=0.05)
+
+
+def test_k_has_no_jump_at_the_top_of_the_surface_layer():
+    below, above = (turbulence.profile_diffusivity(z, 2e3, 0.3, 0.01, 2.7) for z in (199.9, 200.1))
+    assert below == approx(above, rel=3e-3)
+
+
+@pytest.mark.parametrize(("buoyancy_flux", "remembered"), [(1e-3, 0.75), (-1e-4, 0.0)])
+def test_only_a_heated_layer_shrinks_gradually(buoyancy_flux, remembered):
+    state, one = World(only=[0]).state, np.ones(1)
+    virtual = state["temperature"] + exchange.DRY_LAPSE_RATE * state["height"]
+    air = (virtual, state["u"], state["v"], state["height"], 0.3 * one, buoyancy_flux * one, one)
+    fresh, shrinking = np.empty((2, 1))
+    turbulence.find_depth(*air, 2400.0, 0.0 * one, fresh)
+    turbulence.find_depth(*air, 2400.0, 3000.0 * one, shrinking)
+    assert shrinking == approx(fresh + remembered * (3000.0 - fresh))
