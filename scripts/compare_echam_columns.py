@@ -135,8 +135,8 @@ def compare_cover(folder: Path) -> None:
     print(f"  mean difference {gap.mean():.3f}; within 0.05 in {np.mean(gap < 0.05):.1%}")
 
 
-def compare_microphysics(folder: Path) -> None:
-    data = np.load(folder / "echam_cloud_reference/cloud_T63L47.npz")
+def run_microphysics(data: dict[str, FloatArray]) -> dict[str, tuple[FloatArray, FloatArray]]:
+    """Return our and ECHAM's water [kg m-2] after a step, and the column's heating [W m-2]."""
     dt = float(data["in/ptime_step_len"])
     humidity = np.maximum(data["in/pqm1"] + dt * data["in/pqte"], 0.0)
     state = make_state(data["in/paphm1"], data["in/ptm1"] + dt * data["in/ptte"], humidity)
@@ -162,9 +162,13 @@ def compare_microphysics(folder: Path) -> None:
         CP_DRY * np.sum((state["temperature"] - before) * state["air_mass"], 0) / dt,
         np.sum(data["in/pcair"] * heating * mass, 0),
     )
-    print(
-        f"\nMicrophysics in {mass.shape[1]} columns; ours / ECHAM's. Water in g m-2, heat in W m-2"
-    )
+    return pairs
+
+
+def compare_microphysics(folder: Path) -> None:
+    data = dict(np.load(folder / "echam_cloud_reference/cloud_T63L47.npz"))
+    pairs = run_microphysics(data)
+    print("\nMicrophysics by case; ours / ECHAM's. Water in g m-2, heat in W m-2")
     print(f"  {'':26}" + "".join(f"{name:>18}" for name in pairs))
     for i, case in enumerate(data["meta/names"]):
         row = ""

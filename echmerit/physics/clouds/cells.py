@@ -25,6 +25,7 @@ CELLS = np.dtype([(name, np.float64, (BLOCK,)) for name in (
     "rain", "snow", "falling_ice", "shower",
     # Logarithms of the density, and of the droplets per m3
     "log_density", "log_droplets",
+    "seed_ice",  # cloud ice before condensation, which decides the phase
     "snow_sweep",  # rate at which the falling snow sweeps the air [s-1]
     # Shares of the cloud water and ice that turn to precipitation in this step
     "rained", "rimed", "snowed",

@@ -13,7 +13,6 @@ from echmerit.physics.clouds.cells import Parameters, is_glaciated
 
 _INVERSION_HEIGHTS = (500.0, 2000.0)  # m
 _INVERSION_LAPSE = 0.25 * GRAVITY / CP_DRY  # K m-1; a layer that cools more slowly is an inversion
-_HIGHEST_CLOUD = 1000.0  # Pa
 
 
 @kernel
@@ -76,7 +75,7 @@ def sundqvist_cover(
             depth = power(surface_pressure[i] / p[i], parameters.critical_humidity_exponent)
             critical = aloft + span * exp(max(1.0 - depth, -50.0))
             clear = min(max((1.0 - humidity) / (1.0 - critical), 0.0), 1.0)
-            out[i] = 1.0 - math.sqrt(clear) if p[i] > _HIGHEST_CLOUD else 0.0
+            out[i] = 1.0 - math.sqrt(clear)
 
 
 @kernel

@@ -100,11 +100,13 @@ def sublimate_snow(cells: Cells, parameters: Parameters, dt: float) -> None:
 def condense(cells: Cells, parameters: Parameters) -> None:
     """Keep the cloudy part saturated through the step's changes of vapour and temperature.
 
-    A cloudless cell loses its condensate. Then the cell as a whole sheds any supersaturation.
+    A cloudless cell loses its condensate. Then the cell as a whole sheds any supersaturation, over
+    ice if it held ice before: crystals that fall into air saturated over ice do not vanish.
     """
     for i in range(BLOCK):
         t, q, cover = cells.temperature[i], cells.vapour[i], cells.cover[i]
         liquid, ice, t_before = cells.liquid[i], cells.ice[i], cells.temperature_before[i]
+        cells.seed_ice[i] = ice
         glaciated = is_glaciated(t, ice, parameters.glaciation_threshold)
         warming = _SUBLIMATION_WARMING if glaciated else CONDENSATION_WARMING
         slope = saturation(0.5 * (t + t_before), cells.pressure[i], glaciated)[1]
@@ -119,7 +121,7 @@ def condense(cells: Cells, parameters: Parameters) -> None:
         cells.temperature[i] = t + CONDENSATION_WARMING * to_liquid + _SUBLIMATION_WARMING * to_ice
     for i in range(BLOCK):
         t, q, p = cells.temperature[i], cells.vapour[i], cells.pressure[i]
-        glaciated = is_glaciated(t, cells.ice[i], parameters.glaciation_threshold)
+        glaciated = is_glaciated(t, cells.seed_ice[i], parameters.glaciation_threshold)
         warming = _SUBLIMATION_WARMING if glaciated else CONDENSATION_WARMING
         saturated, slope = saturation(t, p, glaciated)
         excess = max(q - _SUPERSATURATION * saturated, 0.0)

@@ -16,10 +16,10 @@ class CloudSettings:
         maximum=0.999,
     )
     critical_humidity_aloft: float = setting(
-        0.75, "Relative humidity at which cloud forms aloft (crt)", minimum=0.6, maximum=0.9
+        0.85, "Relative humidity at which cloud forms aloft (crt)", minimum=0.6, maximum=0.9
     )
     critical_humidity_exponent: float = setting(
-        2.0, "How fast the one gives way to the other with height (nex)", minimum=1.0, maximum=4.0
+        1.0, "How fast the one gives way to the other with height (nex)", minimum=1.0, maximum=4.0
     )
     inversion_saturation: float = setting(
         0.7,
@@ -34,7 +34,7 @@ class CloudSettings:
         95.0, "Factor on the conversion of cloud ice to snow (ccsaut)", minimum=50.0, maximum=1200.0
     )
     local_accretion: float = setting(
-        0.0,
+        1.0,
         "Factor on accretion by precipitation made in the same level (cauloc)",
         minimum=0.0,
         maximum=10.0,

@@ -117,7 +117,9 @@ def test_touching_clouds_overlap_fully_and_parted_ones_at_random():
 
 
 def test_autoconversion_follows_behengs_rate():
-    process, state = column(295.0, 1.002, autoconversion=10.0, droplets_sea=100.0)
+    process, state = column(
+        295.0, 1.002, autoconversion=10.0, droplets_sea=100.0, local_accretion=0.0
+    )
     state["cloud_liquid"][-1] = 1e-3
     rho = state["air_density"][-1, 0]
 
