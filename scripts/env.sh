@@ -5,7 +5,7 @@
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 shtns="shtns==3.7.*"
-cache=${ECHMERIT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/echmerit}
+cache=${XDG_CACHE_HOME:-$HOME/.cache}/echmerit
 stamp=$({ cat "$root/environment.yml"; echo "$shtns"; } | cksum | cut -d' ' -f1)
 prefix=${ECHMERIT_ENV:-$cache/env-$stamp}
 
