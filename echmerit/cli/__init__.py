@@ -9,13 +9,13 @@ import os
 import sys
 from collections.abc import Sequence
 
-from echmerit.cli import box, budget, check, column, init, run
+from echmerit.cli import box, budget, check, column, evaluate, init, obs, run
 from echmerit.core.errors import InputError, RunError
 from echmerit.core.version import __version__
 from echmerit.parallel.failure import exit_status, report
 from echmerit.parallel.world import launched_rank
 
-VERBS = (init, check, run, budget, box, column)
+VERBS = (init, check, run, budget, evaluate, obs, box, column)
 _EPILOG = """example:
   echmerit init study && mpirun -n 2 echmerit run study/run.toml
 

@@ -8,6 +8,7 @@ from echmerit.core.errors import InputError
 from echmerit.io.table import PLACE, Row, read_table
 
 SITE = {"site": ("site", "siteid", "sitecode", "station", "stationid", "stationcode", "code")}
+SITE_NAME = {"name": ("name", "sitename", "stationname")}
 _PASCALS = {"pa": 1.0, "hpa": 100.0, "mb": 100.0, "mbar": 100.0}
 
 
@@ -22,21 +23,24 @@ class Place:
 
 
 def _place(row: Row) -> Place:
-    lon, pressure = row.required("lon", -180.0, 360.0), None
+    lat, lon, pressure = row.latitude(), row.longitude(), None
+    if lat is None or lon is None:
+        column = "lat" if lat is None else "lon"
+        raise row.refuse(column, "it has no value. Give one, or remove the line.")
     if row.number("pressure") is not None:
         factor = _PASCALS.get(row.units["pressure"].casefold())
         if factor is None:
             raise row.refuse("pressure", "it has no known unit. Head it 'pressure (hPa)'.")
         pressure = factor * row.required("pressure", 500.0 / factor, 110000.0 / factor)
-    return Place(
-        row.required("lat", -90.0, 90.0), lon - 360.0 * (lon > 180.0), row.altitude(), pressure
-    )
+    return Place(lat, lon, row.altitude(), pressure)
 
 
 def read_sites(path: Path) -> dict[str, Place]:
     """Read a table of site, lat, lon and, if it has one, alt. A site may stand on many lines."""
     sites: dict[str, Place] = {}
-    for row in read_table(path, SITE | PLACE, ("site", "lat", "lon")):
+    for row in read_table(
+        path, {**SITE, **SITE_NAME, **PLACE}, ("site", "lat", "lon"), loose="name"
+    ):
         name, place = row.text("site"), _place(row)
         if not name:
             raise row.refuse("site", "it is empty. Name the site.")

@@ -5,7 +5,7 @@ import io
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from echmerit.core.errors import InputError
 from echmerit.io.text import read_text
 
 _LINES_SEARCHED = 200  # for the header
+_EMPTY = ("", "na", "n/a", "nan", "null", "none", "#n/a", "-", "--", "\N{EN DASH}")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 # The names that a header may give to the columns of a place.
@@ -28,6 +29,11 @@ def split_heading(heading: str) -> tuple[str, str]:
     unit = re.search(r"[(\[](.*)[)\]]", heading)
     name = heading[: unit.start()] if unit else heading
     return re.sub(r"[\W_]", "", name.casefold()), unit[1].strip() if unit else ""
+
+
+def is_fill(value: float) -> bool:
+    """Tell whether a number is a customary mark of a missing value: -99, -999.9, -9999."""
+    return value < -98.0 and set(f"{-value:.10g}") <= {"9", "."}
 
 
 @dataclass(frozen=True)
@@ -46,10 +52,16 @@ class Row:
     def text(self, column: str) -> str:
         return self.cells.get(column, "")
 
+    def with_cell(self, column: str, text: str) -> "Row":
+        return replace(self, cells={**self.cells, column: text})
+
+    def is_empty(self, column: str) -> bool:
+        return self.text(column).casefold() in _EMPTY
+
     def number(self, column: str, low: float = -math.inf, high: float = math.inf) -> float | None:
         """Return a cell's number, or None if the cell is empty or the column is absent."""
         text = self.text(column).replace("\N{MINUS SIGN}", "-")
-        if text.casefold() in ("", "na", "n/a", "nan", "null", "#n/a"):
+        if self.is_empty(column):
             return None
         if self.separator == "," and re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
             raise self.refuse(column, f"the comma in '{text}' is ambiguous. Use only a point.")
@@ -65,6 +77,34 @@ class Row:
             raise self.refuse(column, "it has no value. Give one, or remove the line.")
         return value
 
+    def latitude(self) -> float | None:
+        """Return the column `lat` [degrees north]."""
+        return self._degrees("lat", "north", "south", 90.0)
+
+    def longitude(self) -> float | None:
+        """Return the column `lon` [degrees east, -180 to 180]."""
+        lon = self._degrees("lon", "east", "west", 360.0)
+        if lon is None or abs(lon) <= 180.0:
+            return lon
+        return round(lon - math.copysign(360.0, lon), 10)
+
+    def _degrees(self, column: str, plus: str, minus: str, limit: float) -> float | None:
+        """Read degrees, whose side may follow the number ('9.9 W') or stand in the header."""
+        if self.is_empty(column):
+            return None
+        text = self.text(column)
+        found = re.fullmatch(rf"(.*\d)\s*°?\s*([{plus[0]}{minus[0]}]?)", text, re.IGNORECASE)
+        number, side = (found[1], found[2].casefold()) if found else (text, "")
+        words = set(re.findall("[a-z]+", self.units.get(column, "").casefold()))
+        if not side and words & {minus, minus[0]} and not words & {plus, plus[0], "negative"}:
+            side = minus[0]
+        if "." not in number and number.count(",") == 1:  # degrees never reach a thousand
+            number = number.replace(",", ".")
+        value = self.with_cell(column, number).required(column, -limit, limit)
+        if side == minus[0] and value < 0.0:
+            raise self.refuse(column, f"'{text}' is both negative and {minus}. Keep one sign.")
+        return -value if side == minus[0] else value
+
     def altitude(self) -> float | None:
         """Return the column `alt` [m above the sea]."""
         if self.units.get("alt", "").casefold().split(" ")[0] not in (
@@ -75,6 +115,8 @@ class Row:
             "meters",
         ):
             raise self.refuse("alt", f"its unit is '{self.units['alt']}'. Give it in m.")
+        if (value := self.number("alt")) is None or (value < -500.0 and is_fill(value)):
+            return None
         return self.number("alt", -500.0, 40000.0)
 
     def moment(self, column: str) -> datetime:
@@ -88,30 +130,37 @@ class Row:
 
 
 def read_table(
-    path: Path, columns: Mapping[str, Sequence[str]], required: Sequence[str]
+    path: Path,
+    columns: Mapping[str, Sequence[str]],
+    required: Sequence[str | Sequence[str]],
+    loose: str | None = None,
 ) -> Iterator[Row]:
     """Yield the rows below the first line that names all the required columns.
 
     Args:
         columns: For each column of interest, the headings that it may have, as `split_heading`
             gives them. Other columns are passed over.
+        required: Columns, or groups of columns of which one is enough.
+        loose: A column of text in which the separator may stand without quotes.
     """
+    groups = [[one] if isinstance(one, str) else one for one in required]
     lines = read_text(path).split("\n")
     own = {heading: name for name, headings in columns.items() for heading in headings}
     for number, line in enumerate(lines[:_LINES_SEARCHED], 1):
         for separator in ";\t,|":
             headings = [split_heading(cell) for cell in _cells(line[:10000], separator)]
             names = [own.get(name, "") for name, _ in headings]
-            if set(required) <= set(names):
+            if all(set(group) & set(names) for group in groups):
                 if twice := [name for name in names if name and names.count(name) > 1]:
                     raise InputError(
                         f"{path}, line {number}: two columns mean {twice[0]}. Remove one."
                     )
                 units = {name: unit for name, (_, unit) in zip(names, headings, strict=True)}
-                yield from _rows(path, lines, number, separator, names, units)
+                yield from _rows(path, lines, number, separator, names, units, loose)
                 return
+    wanted = ", ".join(group[0] for group in groups)
     raise InputError(
-        f"{path}: no line names the columns {', '.join(required)}. Save the table as CSV, with a "
+        f"{path}: no line names the columns {wanted}. Save the table as CSV, with a "
         "header that does."
     )
 
@@ -127,6 +176,7 @@ def _rows(
     separator: str,
     names: list[str],
     units: Mapping[str, str],
+    loose: str | None,
 ) -> Iterator[Row]:
     text = io.StringIO("\n".join(lines[header:]))
     reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
@@ -135,6 +185,10 @@ def _rows(
             cells, line = [cell.strip() for cell in raw], header + reader.line_num
             if not any(cells) or (cells[0].startswith("#") and not any(cells[1:])):
                 continue
+            if loose in names:
+                at = names.index(str(loose))
+                while any(cells[len(names) :]) and cells[at + 1][:1].isalpha():
+                    cells[at : at + 2] = [f"{cells[at]}{separator} {cells[at + 1]}"]
             if any(cells[len(names) :]) or any(
                 "\n" in cell and separator in cell for cell in cells
             ):

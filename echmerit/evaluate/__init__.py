@@ -1,0 +1,1 @@
+"""Observations, their pairing with a run, the scores and the report."""
