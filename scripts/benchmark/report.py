@@ -1,0 +1,47 @@
+"""The targets, and the results as text."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+TARGETS = {
+    "chemistry_vs_micm": 12.0,
+    "dynamics_vs_dinosaur": 5.0,
+    "weather_vs_exoplasim": 2.0,
+    "mercury_vs_exoplasim": 1.0,
+    "full_vs_exoplasim": 0.17,
+    "two_ranks": 1.8,
+}
+
+
+def summary(results: Mapping[str, Any]) -> dict[str, Any]:
+    """Return each comparison's ratio under its key, then "targets", and the rest as "details"."""
+    keys = [key for key in TARGETS if key in results]
+    ratios = {key: results[key]["ratio"] for key in keys}
+    return ratios | {"targets": {key: TARGETS[key] for key in keys}, "details": dict(results)}
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, list):
+        return " ".join(map(_value, value))
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def _tree(tree: Mapping[str, Any], depth: int = 0) -> Iterator[str]:
+    for name, value in tree.items():
+        label = "  " * depth + name
+        if isinstance(value, Mapping):
+            yield label
+            yield from _tree(value, depth + 1)
+        else:
+            yield f"{label:39} {_value(value)}"
+
+
+def text(results: Mapping[str, Any]) -> str:
+    """Return the details, and last the table of ratios and targets."""
+    lines = list(_tree(results))
+    if keys := [key for key in TARGETS if key in results]:
+        lines += ["", f"{'Peer time over ours':24}{'ratio':>8}{'at least':>10}"]
+    for key in keys:
+        ratio, target = results[key]["ratio"], TARGETS[key]
+        lines.append(f"{key:24}{ratio:8.3g}{target:10g}  {'met' if ratio >= target else 'MISSED'}")
+    return "\n".join(lines)

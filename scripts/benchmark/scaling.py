@@ -1,0 +1,109 @@
+"""Each rank's work and messages with oversubscribed ranks, and a projection from them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scripts.benchmark import states
+from scripts.benchmark.metered import WRITING
+from scripts.benchmark.workers import Worker, say
+
+RANKS, PROJECTED = (4, 8, 20), (20, 64)
+LATENCY, BANDWIDTH = 2e-6, 1e9  # s a message, and bytes s-1 for each rank
+_HOURS = 2  # one period of the radiation
+
+Rank = dict[str, Any]
+
+
+def per_step(report: Rank) -> Rank:
+    """Return a rank's mean step. Its report holds one writing, of which a run has one a day."""
+    steps, spent = report["steps"], dict(report["processes"])
+    spent["between processes"] = report["cpu"] - sum(spent.values())
+    spent[WRITING] *= _HOURS / 24
+    return {
+        "rank": report["rank"],
+        "seconds": sum(spent.values()) / steps,
+        "bytes": report["bytes"] / steps,
+        "collectives": report["collectives"] / steps,
+        "peak_MB": report["peak_MB"],
+        "processes": {name: seconds / steps for name, seconds in spent.items()},
+    }
+
+
+def fixed_and_shared(means: Mapping[int, float]) -> tuple[float, float]:
+    """Fit a rank's cost as fixed + shared / ranks, with equal relative errors."""
+    ranks, cost = np.array(list(means)), np.array(list(means.values()))
+    shared, fixed = np.polyfit(1.0 / ranks, cost, 1, w=ranks)
+    return float(fixed), float(shared)
+
+
+def analyse(alone: Rank, runs: Mapping[int, Sequence[Rank]]) -> dict[str, Any]:
+    """Return the imbalance, the serial and the repeated work, and the projection."""
+
+    def mean(key: str) -> dict[int, float]:
+        return {n: float(np.mean([rank[key] for rank in run])) for n, run in runs.items()}
+
+    def repeated(name: str) -> float:
+        """Rank 0 is left out, since what it alone does counts as serial."""
+        means = {n: np.mean([r["processes"][name] for r in run[1:]]) for n, run in runs.items()}
+        return fixed_and_shared(means)[0]
+
+    most, means = max(runs), mean("seconds")
+    first, *others = (rank["processes"][WRITING] for rank in runs[most])
+    serial = first - float(np.mean(others))
+    fixed, shared = fixed_and_shared({n: cost - serial / n for n, cost in means.items()})
+    imbalance = {n: max(rank["seconds"] for rank in run) / means[n] - 1 for n, run in runs.items()}
+    with_own = {n: sent * n / (n - 1) for n, sent in mean("bytes").items()}
+    fixed_bytes, shared_bytes = fixed_and_shared(with_own)
+    uneven = max(rank["seconds"] - serial * (i == 0) for i, rank in enumerate(runs[most]))
+    uneven /= means[most] - serial / most
+    by_process = {name: repeated(name) / alone["seconds"] for name in alone["processes"]}
+
+    def project(n: int) -> dict[str, float]:
+        compute = (fixed + shared / n) * uneven + serial
+        volume = (fixed_bytes + shared_bytes / n) * (n - 1) / n
+        messages = mean("collectives")[most] * (n - 1) * LATENCY + volume / BANDWIDTH
+        return {
+            "compute_ms": 1e3 * compute,
+            "messages_ms": 1e3 * messages,
+            "share_of_one_rank": (compute + messages) / alone["seconds"],
+        }
+
+    return {
+        "one_rank_step_ms": 1e3 * alone["seconds"],
+        "measured": {
+            f"{n} ranks": {
+                "imbalance": imbalance[n],
+                "compute_ms": [1e3 * rank["seconds"] for rank in run],
+                "sent_MB": [1e-6 * rank["bytes"] for rank in run],
+                "collectives": mean("collectives")[n],
+                "messages_at_most": math.ceil(mean("collectives")[n] * (n - 1)),
+                "largest_peak_MB": max(rank["peak_MB"] for rank in run),
+            }
+            for n, run in runs.items()
+        },
+        "serial_share_of_one_rank": serial / alone["seconds"],
+        "repeated_share_of_one_rank": fixed / alone["seconds"],
+        "repeated_share_by_process": dict(sorted(by_process.items(), key=lambda x: -x[1])[:8]),
+        "projection_not_measured": {
+            "network": f"{1e6 * LATENCY:g} us a message, {1e-9 * BANDWIDTH:g} GB/s for each rank",
+            **{f"{n} ranks": project(n) for n in PROJECTED},
+        },
+    }
+
+
+def measure(folder: Path, cores: Sequence[int]) -> dict[str, Any]:
+    """Run two hours at T42 with full chemistry and output, on one rank and on each of RANKS."""
+    runs = {}
+    for n in (1, *RANKS):
+        tables = states.branch("full", 42, folder / f"ranks-{n}", interval=f"{_HOURS}h")
+        say(f"Scaling: {n} of {max(RANKS)} ranks.")
+        with Worker("metered", cores[:n], n) as worker:
+            worker.ask_all("start", tables, True, None, True)
+            worker.ask_all("advance", _HOURS)  # in which the files of output are made
+            reports = worker.ask_all("advance", _HOURS)
+        runs[n] = sorted(map(per_step, reports), key=lambda rank: rank["rank"])
+    return analyse(runs.pop(1)[0], runs)
