@@ -2,7 +2,6 @@
 
 import math
 import tomllib
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -80,10 +79,9 @@ def mass_action(cells: Cells) -> list[MassAction]:
         constant = evaluate(rate, cells) * np.ones_like(cells["M"])
         for other in reactions:
             if other.reactants == sorted(reactants) and np.allclose(other.k, constant, 1e-12, 0.0):
-                for name, number in products.items():
-                    other.products[name] = other.products.get(name, 0.0) + number
-                for name, number in Counter(reactants).items():
-                    other.products[name] -= number
+                for name in dict.fromkeys([*products, *reactants]):
+                    change = products.get(name, 0.0) - reactants.count(name)
+                    other.products[name] = other.products.get(name, 0.0) + change
                 return
         reactions.append(MassAction(sorted(reactants), products, constant))
 

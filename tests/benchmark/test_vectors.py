@@ -1,0 +1,61 @@
+"""The kernels in which a run spends its time hold packed arithmetic."""
+
+import numpy as np
+import pytest
+
+from echmerit.core.jit import kernel
+from scripts.benchmark import vectors
+
+pytestmark = pytest.mark.skipif(vectors.objdump() is None, reason="needs objdump")
+
+HOT = """
+chemistry.mercury.tape._execute chemistry.photolysis.scattering._add_layer
+chemistry.photolysis.scattering.solve chemistry.photolysis.columns._sum_bins
+deposition.dry.gas.deposit_gases deposition.wet.process.carry_down
+deposition.wet.rainout.rained_share deposition.wet.washout.gas_washout
+dynamics.tendencies.explicit_tendencies physics.clouds.phase.condense
+physics.clouds.precipitation.collect_droplets physics.clouds.precipitation.collect_crystals
+physics.radiation.longwave.longwave_block physics.radiation.shortwave.shortwave_block
+physics.radiation.shortwave._optics physics.surface.turbulence.mix_locally
+transport.mixing.mix_implicitly transport.plumes.draught_fluxes
+transport.plumes.apply_corrected_fluxes transport.ppm.even_edges transport.ppm.uneven_edges
+transport.ppm.cut transport.ppm.join
+"""
+
+
+def vectorised(counts):
+    """LLVM unrolls a vector loop's scalar remainder, so most instructions are still scalar."""
+    return counts["packed"] > 0.05 * counts.total()
+
+
+@kernel
+def _scale(x):
+    for i in range(len(x)):
+        x[i] = 0.3 * x[i] + 1.0
+
+
+@kernel
+def _recur(x):
+    for i in range(1, len(x)):
+        x[i] = 0.3 * x[i - 1] + 1.0
+
+
+def test_the_count_tells_a_packed_loop_from_a_scalar_one():
+    _scale(np.ones(64))
+    _recur(np.ones(64))
+    assert vectorised(vectors.of_kernel(_scale))
+    scalar = vectors.of_kernel(_recur)
+    assert scalar["scalar"] > 0
+    assert not vectorised(scalar)
+
+
+def test_the_hot_kernels_are_vectorised():
+    kernels = vectors.model_kernels()
+    counts = {name: vectors.of_kernel(kernels[name]) for name in HOT.split()}
+    assert {name: one for name, one in counts.items() if not vectorised(one)} == {}
+
+
+def test_the_generated_chemistry_has_no_scalar_arithmetic():
+    for counts in vectors.of_mechanisms().values():
+        assert counts["packed"] > 1000
+        assert counts["scalar"] == 0
