@@ -64,7 +64,7 @@ def tracer_processes(config: Config, context: Context) -> list[Process]:
     if not len(context.species):
         return []
     processes = [
-        *build_emissions(config.emissions, context),
+        *build_emissions(config.emissions, context, config.refuse),
         *([Decay(config.tracers, context)] if config.tracers else []),
         DryDeposition(config.dry_deposition, context),
         TracerMixing(context),

@@ -55,7 +55,7 @@ class Isoprene(Process):
     reads = ("leaf_area_index", "shortwave_down", "temperature_2m")
     updates = ("surface_emission",)
 
-    def __init__(self, scale: float, context: Context) -> None:
+    def __init__(self, scale: FloatArray | float, context: Context) -> None:
         potential = context.inputs.local("emissions", "isoprene_potential")
         self._potential = GLOBAL_FACTOR * scale * potential
         self._row = context.species.index("ISOP")

@@ -27,7 +27,7 @@ def _share_below(height: float, top: float) -> float:
 
 @kernel
 def lightning_no(
-    scale: float,
+    scale: FloatArray,
     dt: float,
     kind: FloatArray,
     updraught: FloatArray,
@@ -56,7 +56,7 @@ def lightning_no(
         storm = 3.44e-5 / 60.0 * power(1e-3 * top[i], 4.9)
         surface = land[i] + SEA_OVER_LAND * (1.0 - land[i])
         flashes[i] = storm * surface / STORM_AREA if kind[i] == _DEEP else 0.0
-        nitrogen[i] = scale * NITROGEN_PER_FLASH * flashes[i]
+        nitrogen[i] = scale[i] * NITROGEN_PER_FLASH * flashes[i]
     for k in range(n_levels):
         upper, lower, mass, ratio = height_half[k], height_half[k + 1], air_mass[k], no[k]
         for i in range(n_columns):
@@ -83,12 +83,12 @@ class Lightning(Process):
     )
     updates = ("tracers",)
 
-    def __init__(self, scale: float) -> None:
-        self._scale = float(scale)
+    def __init__(self, scale: FloatArray | float) -> None:
+        self._scale = scale
 
     def step(self, state: State, step: Step) -> None:
         lightning_no(
-            self._scale,
+            np.full_like(state["flash_rate"], self._scale),
             float(step.dt),
             state["convection_type"],
             state["updraught_flux"],

@@ -1,33 +1,83 @@
 """The emission processes of a run."""
 
+from echmerit.core.errors import InputError
 from echmerit.core.process import Context, Process
 from echmerit.emissions.isoprene import Isoprene
 from echmerit.emissions.lightning import Lightning
+from echmerit.emissions.places import Atlas, Refuse
 from echmerit.emissions.prescribed import PrescribedEmissions
 from echmerit.emissions.reemission import Reemission
+from echmerit.emissions.scenario import BUILT_IN, Label, Scenario
 from echmerit.emissions.settings import EmissionSettings
-from echmerit.emissions.sources import builtin_sources
+from echmerit.emissions.sources import builtin_labels, builtin_sources, uses_builtin_inventory
+from echmerit.emissions.user_sources import Inventory, Points
+
+_REEMISSION = Label(BUILT_IN, "reemission", "reemission", "hg0", "Hg0")
+_ISOPRENE = Label(BUILT_IN, "vegetation", "vegetation", "isoprene", "ISOP")
+_LIGHTNING = Label(BUILT_IN, "lightning", "lightning", "nox", "NO")
 
 
-def build_emissions(settings: EmissionSettings, context: Context) -> list[Process]:
-    """Return the processes that emit a species of this run."""
+def _refuse_without_file(key: str, cause: str) -> InputError:
+    return InputError(f"{key}: {cause}")
+
+
+def build_emissions(
+    settings: EmissionSettings, context: Context, refuse: Refuse = _refuse_without_file
+) -> list[Process]:
+    """Return the processes that emit a species of this run.
+
+    Args:
+        refuse: Makes the error for a key of the configuration, given the key and the cause.
+    """
+    inventories = [
+        Inventory(entry, f"emissions.inventories.{number}", context, refuse)
+        for number, entry in enumerate(settings.inventories, 1)
+    ]
+    boxes = [entry.box for entry in (*settings.inventories, *settings.changes)]
+    boxes += [inventory.header.domain for inventory in inventories]
+    labels = [*builtin_labels(settings, context), _REEMISSION, _ISOPRENE, _LIGHTNING]
+    scenario = Scenario(labels, Atlas(context, list(filter(None, boxes)), refuse), refuse)
+    for inventory in inventories:
+        inventory.join(scenario)
+    points = Points(settings.points, scenario)
+    for number, change in enumerate(settings.changes, 1):
+        scenario.add_change(change, f"emissions.changes.{number}")
+
+    sources = list(builtin_sources(settings, scenario))
+    sources += [source for one in inventories for source in one.sources(settings, scenario)]
+    sources += points.sources(settings)
     processes: list[Process] = []
-    species, scales = context.species, settings.precursors
-    if sources := list(builtin_sources(settings, context)):
-        processes.append(PrescribedEmissions(sources, context, _description(settings)))
-    if "Hg0" in species and settings.reemission > 0.0:
-        processes.append(Reemission(settings.reemission, context))
-    if "ISOP" in species and scales.vegetation > 0.0:
-        processes.append(Isoprene(scales.vegetation, context))
-    if "NO" in species and scales.lightning > 0.0:
-        processes.append(Lightning(scales.lightning))
+    if sources or scenario.sentences:
+        processes.append(PrescribedEmissions(sources, context, _description(settings, scenario)))
+    scales = settings.precursors
+    if scenario.is_on(_REEMISSION) and settings.reemission > 0.0:
+        share = settings.reemission * scenario.effect(_REEMISSION).on_proxy("land")
+        processes.append(Reemission(share, context))
+    if scenario.is_on(_ISOPRENE) and scales.vegetation > 0.0:
+        scale = scales.vegetation * scenario.effect(_ISOPRENE).on_proxy("land")
+        processes.append(Isoprene(scale, context))
+    if scenario.is_on(_LIGHTNING) and scales.lightning > 0.0:
+        processes.append(Lightning(scales.lightning * scenario.effect(_LIGHTNING).on_proxy("area")))
     return processes
 
 
-def _description(settings: EmissionSettings) -> str:
-    year = settings.year or "the model's year"
-    return (
-        "Emissions are built in: published totals spread over population and land cover, for "
-        f"{year} (anthropogenic mercury, Streets et al. 2019) and 2000 (other gases, Lamarque et "
-        "al. 2010)."
+def _description(settings: EmissionSettings, scenario: Scenario) -> str:
+    """Say which emissions are the user's, which are scaled, and which are built in."""
+    sentences = list(scenario.sentences)
+    if factors := [
+        f"{section}.{source} by {factor:g}"
+        for section in ("mercury", "precursors")
+        for source, factor in vars(getattr(settings, section)).items()
+        if factor != 1.0
+    ]:
+        sentences.append(f"The user scales {', '.join(factors)}.")
+    subject = "All other emissions" if settings.inventories or settings.points else "Emissions"
+    totals = ["2000 (other gases, Lamarque et al. 2010)"]
+    if uses_builtin_inventory(settings, scenario):
+        year = settings.year or "the model's year"
+        totals.insert(0, f"{year} (anthropogenic mercury, Streets et al. 2019)")
+    sentences.append(
+        f"{subject} are built in: published totals spread over population and land cover, for "
+        f"{' and '.join(totals)}."
     )
+    return " ".join(sentences)

@@ -1,5 +1,6 @@
 """Prompt re-emission of deposited mercury (Jung et al. 2009, Sect. 2.5)."""
 
+from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
 from echmerit.core.fields import LAND
 from echmerit.core.process import Context, Process
@@ -13,7 +14,7 @@ class Reemission(Process):
     reads = ("mercury_deposition", "tile_fraction")
     updates = ("surface_emission",)
 
-    def __init__(self, share: float, context: Context) -> None:
+    def __init__(self, share: FloatArray | float, context: Context) -> None:
         self._share = share
         self._hg0 = context.species.index("Hg0")
         self._oxidised = [

@@ -1,10 +1,15 @@
 """The [emissions] section."""
 
 from dataclasses import dataclass
-from datetime import datetime
 
-from echmerit.core.errors import InputError
 from echmerit.core.settings import setting
+from echmerit.emissions.scenario_settings import (
+    EARLIEST_YEAR,
+    LATEST_YEAR,
+    ChangeSettings,
+    InventorySettings,
+    PointSettings,
+)
 
 FIRST_YEAR, LAST_YEAR = 2000, 2015  # of the built-in inventory
 
@@ -42,8 +47,8 @@ class EmissionSettings:
     """The sources of mercury and of the oxidants' precursors."""
 
     year: int | None = setting(
-        None, "The year of the mercury inventory; the model's own year if left out.",
-        minimum=FIRST_YEAR, maximum=LAST_YEAR,
+        None, "The year to take from the inventories; the model's own year if left out.",
+        minimum=EARLIEST_YEAR, maximum=LATEST_YEAR,
     )  # fmt: skip
     reemission: float = setting(
         0.2, "Share of the oxidised mercury deposited on land that returns at once as Hg0.",
@@ -51,14 +56,6 @@ class EmissionSettings:
     )  # fmt: skip
     mercury: MercuryScales = setting(MercuryScales(), "Factors on the sources of mercury.")
     precursors: PrecursorScales = setting(PrecursorScales(), "Factors on the other sources.")
-
-    def check_period(self, start: datetime, end: datetime) -> None:
-        """Refuse a run with mercury that needs a year which the inventory lacks."""
-        covered = start.year >= FIRST_YEAR and end <= datetime(LAST_YEAR + 1, 1, 1)
-        if not covered and self.year is None and self.mercury.anthropogenic > 0.0:
-            nearest = FIRST_YEAR if start.year < FIRST_YEAR else LAST_YEAR
-            raise InputError(
-                f"emissions.year is not set, and the run ({start:%Y-%m-%d} to {end:%Y-%m-%d}) "
-                f"leaves the years of the mercury inventory, {FIRST_YEAR} to {LAST_YEAR}. "
-                f"To use one year throughout, write year = {nearest} under [emissions]."
-            )
+    inventories: tuple[InventorySettings, ...] = setting((), "The user's inventories, in order.")
+    changes: tuple[ChangeSettings, ...] = setting((), "Factors by source, species and place.")
+    points: tuple[PointSettings, ...] = setting((), "Point sources.")

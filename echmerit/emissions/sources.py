@@ -9,7 +9,10 @@ import numpy as np
 from echmerit.core.arrays import FloatArray
 from echmerit.core.process import Context
 from echmerit.emissions import speciation as split
-from echmerit.emissions.settings import EmissionSettings
+from echmerit.emissions.inventory_file import ANY, Record
+from echmerit.emissions.scenario import BUILT_IN, Label, Scenario
+from echmerit.emissions.settings import FIRST_YEAR, LAST_YEAR, EmissionSettings
+from echmerit.emissions.years import shortfall
 from echmerit.io.inputs import Cycle
 
 Layer = tuple[FloatArray | float, FloatArray | float]  # bottom and top above the ground [m]
@@ -19,6 +22,19 @@ CLIMB: Layer = (0.0, 9000.0)
 CRUISE: Layer = (9000.0, 12000.0)
 CRUISE_SHARE = 0.7
 MARINE_AIR: Layer = (0.0, 1500.0)  # where dimethyl sulphide turns to SO2
+
+# By the first word of a map's name: its sector, if that is not its source, and the half-degree map
+# that says where it lies within a cell, if that does not have its own name.
+_SECTORS = {"ground": "ground", "stack": "stacks", "ship": "ships"}
+_STATELESS = {"ship": "sea", "ocean": "sea", "aircraft": "area"}
+_PROXIES = (
+    _STATELESS | {"fire": "fire"} | dict.fromkeys(("land", "plant", "soil", "volcano"), "land")
+)
+_GROUND_MERCURY = (Label(BUILT_IN, "anthropogenic", "ground", "hg0", "Hg0"),)
+_STACK_MERCURY = tuple(
+    Label(BUILT_IN, "anthropogenic", "stacks", quantity, species)
+    for quantity, species in (("hg0", "Hg0"), ("hg2", "HgCl2"), ("hgp", "HgP"))
+)
 
 
 @dataclass(frozen=True)
@@ -38,24 +54,50 @@ class Source:
     layer: Layer | None = None
 
 
-def builtin_sources(settings: EmissionSettings, context: Context) -> Iterator[Source]:
+def builtin_labels(settings: EmissionSettings, context: Context) -> list[Label]:
+    """Return all that the built-in maps hold, whether or not this run emits it."""
+    return [*_GROUND_MERCURY, *_STACK_MERCURY] + [
+        _label(name, variable, species)
+        for name, _, _, maps in _seasonal_table(settings, context)
+        for variable, yields in maps.items()
+        for species in yields
+    ]
+
+
+def uses_builtin_inventory(settings: EmissionSettings, scenario: Scenario) -> bool:
+    """Say whether any of the built-in anthropogenic mercury is emitted."""
+    labels = (*_GROUND_MERCURY, *_STACK_MERCURY)
+    return settings.mercury.anthropogenic > 0.0 and any(map(scenario.is_on, labels))
+
+
+def builtin_sources(settings: EmissionSettings, scenario: Scenario) -> Iterator[Source]:
     """Yield the sources that are on and that emit a species of this run."""
-    if not len(context.species):
-        return
-    if "Hg0" in context.species and settings.mercury.anthropogenic > 0.0:
-        settings.check_period(context.start, context.end)
-        yield from _anthropogenic_mercury(settings, context)
+    context = scenario.atlas.context
+    if uses_builtin_inventory(settings, scenario):
+        years = [Record(year, ANY) for year in range(FIRST_YEAR, LAST_YEAR + 1)]
+        if cause := shortfall(years, "the built-in mercury inventory", settings.year, context):
+            raise scenario.refuse("emissions.year", cause)
+        yield _anthropogenic_mercury("ground", _GROUND_MERCURY, None, settings, scenario)
+        yield _anthropogenic_mercury("stack", _STACK_MERCURY, STACKS, settings, scenario)
     for name, scale, layer, maps in _seasonal_table(settings, context):
         monthly: dict[str, FloatArray] = {}
         for variable, yields in maps.items():
-            wanted = [species for species in yields if species in context.species]
-            if wanted and scale > 0.0:
-                flux = context.inputs.local("emissions", variable)
-                flux = np.broadcast_to(flux, (12, len(context.columns)))
-                for species in wanted:
-                    monthly[species] = monthly.get(species, 0.0) + scale * yields[species] * flux
+            kind = variable.partition("_")[0]
+            for species, share in yields.items():
+                label = _label(name, variable, species)
+                if scale > 0.0 and scenario.is_on(label):
+                    effect = scenario.effect(label, stateless=kind in _STATELESS)
+                    flux = context.inputs.local("emissions", variable)
+                    flux = flux * effect.on_proxy(_PROXIES.get(kind, variable))
+                    flux = np.broadcast_to(flux, (12, len(context.columns)))
+                    monthly[species] = monthly.get(species, 0.0) + scale * share * flux
         if monthly:
             yield Source(name, tuple(monthly), _at_noon(list(monthly.values())), layer)
+
+
+def _label(source: str, variable: str, species: str) -> Label:
+    kind, quantity = variable.split("_")
+    return Label(BUILT_IN, source, _SECTORS.get(kind, source), quantity, species)
 
 
 def _at_noon(monthly: list[FloatArray]) -> Callable[[date], FloatArray]:
@@ -111,25 +153,33 @@ def _seasonal_table(
     ]
 
 
-def _anthropogenic_mercury(settings: EmissionSettings, context: Context) -> Iterator[Source]:
-    """Yield each year's regional totals times the regions' patterns."""
-    inputs = context.inputs
+def _anthropogenic_mercury(
+    kind: str,
+    labels: tuple[Label, ...],
+    layer: Layer | None,
+    settings: EmissionSettings,
+    scenario: Scenario,
+) -> Source:
+    """Return each year's regional totals times the regions' patterns."""
+    inputs = scenario.atlas.context.inputs
     years = inputs.whole("emissions", "year").tolist()
+    totals = np.array([inputs.whole("emissions", f"{kind}_{one.quantity}_total") for one in labels])
+    totals *= settings.mercury.anthropogenic
+    patterns = np.stack([inputs.local("emissions", f"{kind}_hg_pattern")] * len(labels), axis=1)
+    effects = [scenario.effect(label) for label in labels]
+    for effect in dict.fromkeys(effects):
+        forms = [one is effect for one in effects]
+        if effect.varies:
+            for pattern, region in zip(patterns, scenario.atlas.countries.regions, strict=True):
+                pattern[forms] *= effect.on_proxy(f"{kind}_hg", region)
+        else:
+            patterns[:, forms] *= effect.uniform
 
-    def yearly(sector: str, *forms: str) -> Callable[[date], FloatArray]:
-        patterns = inputs.local("emissions", f"{sector}_hg_pattern")
-        totals = np.array([inputs.whole("emissions", f"{sector}_{form}_total") for form in forms])
-        totals *= settings.mercury.anthropogenic
+    def flux(day: date) -> FloatArray:
+        regional = totals[:, years.index(settings.year or day.year)]
+        result = np.zeros(patterns.shape[1:])
+        for total, pattern in zip(regional.T, patterns, strict=True):  # no BLAS: same bits
+            result += total[:, None] * pattern
+        return result
 
-        def flux(day: date) -> FloatArray:
-            regional = totals[:, years.index(settings.year or day.year)]
-            result = np.zeros((len(forms), patterns.shape[1]))
-            for total, pattern in zip(regional.T, patterns, strict=True):  # no BLAS: same bits
-                result += total[:, None] * pattern
-            return result
-
-        return flux
-
-    yield Source("anthropogenic", ("Hg0",), yearly("ground", "hg0"))
-    stack = yearly("stack", "hg0", "hg2", "hgp")
-    yield Source("anthropogenic", ("Hg0", "HgCl2", "HgP"), stack, STACKS)
+    return Source("anthropogenic", tuple(label.species for label in labels), flux, layer)

@@ -1,0 +1,93 @@
+"""Half-degree maps of countries and of where emissions lie. They run from 90°S and from 0°E."""
+
+import functools
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+
+from echmerit.core.arrays import FloatArray, IntArray
+from echmerit.core.errors import suggest
+from echmerit.emissions.quantities import plain
+
+LAT_EDGES = np.linspace(-90.0, 90.0, 361)
+LON_EDGES = np.linspace(0.0, 360.0, 721)
+AREA_SHARE = np.outer(np.diff(np.sin(np.radians(LAT_EDGES))), np.full(720, 1.0 / 1440.0))
+FINE_MAPS = Path(__file__).with_name("fine_maps.nc")
+NO_COUNTRY = -1
+
+_OTHER_NAMES = {
+    "UK": "GBR",
+    "US": "USA",
+    "United States of America": "USA",
+    "Netherlands": "NLD",
+    "Czech Republic": "CZE",
+    "Russian Federation": "RUS",
+    "Republic of Korea": "KOR",
+    "Viet Nam": "VNM",
+    "Türkiye": "TUR",
+    "Côte d'Ivoire": "CIV",
+}
+
+
+class Countries:
+    """The countries and the regions, each of which is a set of whole countries.
+
+    Attributes:
+        codes: ISO 3166, three letters.
+        map: Each cell's position in `codes`, or NO_COUNTRY.
+        regions: By name, the positions of a region's countries.
+    """
+
+    def __init__(self, path: Path) -> None:
+        with netCDF4.Dataset(path) as file:
+            file.set_auto_mask(False)
+            self.codes: list[str] = list(file["code"][:])
+            self.map: IntArray = file["country_index"][:].astype(np.int64)
+            names, region_map = [name.strip() for name in file["name"][:]], file["region_index"][:]
+            self.regions = {
+                name: np.unique(self.map[region_map == number])
+                for number, name in enumerate(file["region"][:])
+            }
+        self._spellings = dict(zip(names, self.codes, strict=True)) | _OTHER_NAMES
+        self._spellings |= {code: code for code in self.codes}
+
+    def region(self, name: str) -> IntArray:
+        """Return the positions of a region's countries, or raise ValueError."""
+        for known, members in self.regions.items():
+            if plain(known) == plain(name):
+                return members
+        if plain(name) in map(plain, self._spellings):
+            raise ValueError(f"'{name}' is a country, not a region. List it under countries.")
+        raise ValueError(f"there is no region '{name}'. {suggest(name, self.regions)}")
+
+    def country(self, name: str) -> int:
+        """Return the position of a country, or raise ValueError."""
+        for known, code in self._spellings.items():
+            if plain(known) == plain(name):
+                if not (self.map == self.codes.index(code)).any():
+                    raise ValueError(f"{name} has no cell on the half-degree map. Use a box.")
+                return self.codes.index(code)
+        if plain(name) in map(plain, self.regions):
+            raise ValueError(f"'{name}' is a region, not a country. List it under regions.")
+        hint = suggest(name, self._spellings)
+        fix = hint if hint.startswith("Did") else 'Use its 3-letter ISO code, such as "CHN".'
+        raise ValueError(f"there is no country '{name}'. {fix}")
+
+
+@functools.lru_cache(maxsize=4)
+def fine_map(name: str) -> FloatArray:
+    """Return amounts in each cell, of which only the ratios matter: "area", "sea" or a proxy."""
+    if name in ("area", "sea"):
+        return AREA_SHARE - (fine_map("land") if name == "sea" else 0.0)
+    with netCDF4.Dataset(FINE_MAPS) as file:
+        file.set_auto_mask(False)
+        values = file[name][:].astype(np.float64)
+    return values * AREA_SHARE if name == "land" else values
+
+
+def spread_over_degrees(amounts: FloatArray) -> FloatArray:
+    """Spread amounts evenly through cells of 1°, as they were on their way to the model's grid."""
+    area = AREA_SHARE.reshape(180, 2, 360, 2)
+    density = amounts.reshape(area.shape).sum(axis=(1, 3)) / area.sum(axis=(1, 3))
+    return (area * density[:, None, :, None]).reshape(amounts.shape)

@@ -1,0 +1,117 @@
+"""A user's mask: a netCDF map of shares from 0 to 1, on any latitude-longitude grid."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+from scipy.sparse import csr_array
+
+from echmerit.core.arrays import FloatArray
+from echmerit.core.errors import suggest
+from echmerit.core.grid import LATITUDES, Grid
+from echmerit.emissions.quantities import plain
+
+_MOST_CELLS = 30_000_000
+_AXES = {
+    "lat": {"lat", "latitude", "degrees_north", "degree_north", "degrees_n"},
+    "lon": {"lon", "longitude", "degrees_east", "degree_east", "degrees_e"},
+}
+
+
+@dataclass(frozen=True)
+class Mask:
+    """Shares, (lat, lon), between ascending edges [degrees]. Beyond them the share is 0."""
+
+    lat_edges: FloatArray
+    lon_edges: FloatArray
+    shares: FloatArray
+
+    def averaged(self, lat_edges: FloatArray, lon_edges: FloatArray) -> FloatArray:
+        """Return the area means on a grid whose longitudes lie from 0 to 360."""
+        rows = _overlaps(np.sin(np.radians(lat_edges)), np.sin(np.radians(self.lat_edges)))
+        first = self.lon_edges - 360.0 * np.floor(self.lon_edges[0] / 360.0)
+        meridians = _overlaps(lon_edges, first) + _overlaps(lon_edges, first - 360.0)
+        return np.clip((meridians @ (rows @ self.shares).T).T.round(12), 0.0, 1.0)
+
+
+def _overlaps(target: FloatArray, source: FloatArray) -> csr_array:
+    """Return the share of each target interval that each source interval covers."""
+    cuts = np.union1d(target, source)
+    to, origin = (np.searchsorted(edges, cuts[:-1], "right") - 1 for edges in (target, source))
+    shape = len(target) - 1, len(source) - 1
+    both = (to >= 0) & (to < shape[0]) & (origin >= 0) & (origin < shape[1])
+    shares = np.diff(cuts)[both] / np.diff(target)[to[both]]
+    return csr_array((shares, (to[both], origin[both])), shape=shape)
+
+
+def read_mask(path: Path, name: str | None, codes: tuple[int, ...] | None) -> Mask:
+    """Read a mask, in which a missing value is 0. Raise ValueError with the cause and the fix."""
+    try:
+        with netCDF4.Dataset(path) as file:
+            axes = [_axis(file, kind) for kind in _AXES]
+            dims = [axis.dimensions[0] for axis in axes]
+            variable = _variable(file, name, dims)
+            if variable.size != axes[0].size * axes[1].size:
+                raise ValueError(f"{variable.name} holds several maps. Save the one you mean.")
+            if variable.size > _MOST_CELLS:
+                raise ValueError(f"it has over {_MOST_CELLS:,} cells. Coarsen it to 0.1°.")
+            values = np.ma.filled(variable[...].astype(np.float64), np.nan)
+            values = np.moveaxis(values, [variable.dimensions.index(dim) for dim in dims], [0, 1])
+            (rows, lat_edges), (meridians, lon_edges) = map(_edges, axes, _AXES)
+    except (OSError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise ValueError(f"it cannot be read as netCDF ({cause}). Check the file.") from None
+    values = values.reshape(values.shape[:2])[np.ix_(rows, meridians)]
+    shares = np.isin(values, codes).astype(np.float64) if codes else np.nan_to_num(values)
+    if shares.min() < -1e-6 or shares.max() > 1.0 + 1e-6:
+        raise ValueError(
+            f"its values run from {shares.min():g} to {shares.max():g}, not from 0 to 1. If they "
+            "are codes, list those that you mean in mask_values."
+        )
+    if not shares.any():
+        raise ValueError("it selects no cell. Check the variable and mask_values.")
+    return Mask(lat_edges, lon_edges, shares)
+
+
+def _axis(file: netCDF4.Dataset, kind: str) -> netCDF4.Variable:
+    for name, variable in file.variables.items():
+        words = (name, getattr(variable, "standard_name", ""), getattr(variable, "units", ""))
+        if variable.ndim == 1 and _AXES[kind] & {plain(str(word)) for word in words}:
+            return variable
+    raise ValueError(f"it has no axis '{kind}'. A mask lies on a latitude-longitude grid.")
+
+
+def _variable(file: netCDF4.Dataset, name: str | None, dims: list[str]) -> netCDF4.Variable:
+    maps = {
+        key: one
+        for key, one in file.variables.items()
+        if dims[0] != dims[1] and set(dims) <= set(one.dimensions) and key != "cell_area"
+    }
+    if not maps:
+        raise ValueError("it holds no map on its latitudes and longitudes. Check the file.")
+    if name is None and len(maps) > 1:
+        raise ValueError(f"it holds several maps. Set mask_variable to one of: {', '.join(maps)}.")
+    if name is not None and name not in maps:
+        raise ValueError(f"it has no map '{name}' for mask_variable. {suggest(name, maps)}")
+    return maps[name or next(iter(maps))]
+
+
+def _edges(axis: netCDF4.Variable, kind: str) -> tuple[np.ndarray, FloatArray]:
+    """Return the positions of an axis's points in ascending order, and the edges between them."""
+    centres = np.ma.filled(axis[:].astype(np.float64), np.nan).round(5)
+    centres, order = np.unique(centres % 360.0 if kind == "lon" else centres, return_index=True)
+    if len(centres) < 2 or not np.abs(centres).max() <= (90.0 if kind == "lat" else 360.0):
+        raise ValueError(f"its axis {axis.name} is not two or more points in degrees. Mend it.")
+    if kind == "lon":  # begin after the widest gap
+        start = int(np.diff(centres, prepend=centres[-1] - 360.0).argmax())
+        centres, order = np.append(centres[start:], centres[:start] + 360.0), np.roll(order, -start)
+    padded = np.pad(centres, 1, mode="reflect", reflect_type="odd")
+    edges = 0.5 * (padded[1:] + padded[:-1])
+    if kind == "lon":
+        whole = edges[-1] - edges[0] > 360.0 - 1e-3
+        return order, np.append(edges[:-1], edges[0] + 360.0) if whole else edges
+    for grid in map(Grid, LATITUDES):
+        if grid.n_lat == len(centres) and np.allclose(grid.lat, centres, atol=0.01):
+            return order, grid.lat_edges
+    return order, np.clip(edges, -90.0, 90.0)

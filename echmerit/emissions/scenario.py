@@ -1,0 +1,183 @@
+"""Which replacements and changes act on which emissions."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from echmerit.core.errors import suggest
+from echmerit.emissions.places import Atlas, Effect, Place, Refuse, Scaling
+from echmerit.emissions.quantities import GROUPS, QUANTITIES, covers, plain
+from echmerit.emissions.scenario_settings import (
+    Box,
+    ChangeSettings,
+    InventorySettings,
+    Names,
+    listed,
+)
+
+BUILT_IN = ""
+
+
+class Label(NamedTuple):
+    """The smallest piece of the emissions that a scenario can name.
+
+    Attributes:
+        origin: The key of the entry that brings it, or BUILT_IN.
+        species: The model's species that this part of the quantity becomes.
+    """
+
+    origin: str
+    source: str
+    sector: str
+    quantity: str
+    species: str
+
+
+@dataclass(frozen=True)
+class _Rule:
+    labels: frozenset[Label]
+    scaling: Scaling
+
+
+def choose(labels: Sequence[Label], kind: str, names: Names | None) -> list[Label]:
+    """Return the labels that any of the names picks, or raise ValueError for one that picks none.
+
+    Args:
+        kind: "source", "sector" or "quantity".
+    """
+    present = list(dict.fromkeys(getattr(label, kind) for label in labels))
+    picked: set[Label] = set()
+    for name in listed(names):
+        found = set(filter(_test(kind, plain(name)), labels))
+        if not found:
+            known = kind == "quantity" and plain(name) in QUANTITIES | GROUPS
+            fix = f"Choose from: {', '.join(present)}." if known else suggest(name, present)
+            sources = " or ".join(dict.fromkeys(label.source for label in labels))
+            raise ValueError(
+                f"there is no source '{name}'. {fix}"
+                if kind == "source"
+                else f"no emission of {sources} has the {kind.replace('quantity', 'species')} "
+                f"'{name}'. {fix}"
+            )
+        picked |= found
+    return [label for label in labels if names is None or label in picked]
+
+
+def _test(kind: str, name: str) -> Callable[[Label], bool]:
+    if kind == "quantity" and name in ("mercury", "precursors"):
+        return lambda label: label.quantity in GROUPS[name]
+    if kind == "quantity" and name in QUANTITIES:
+        return lambda label: covers(name, label.quantity, label.species)
+    return lambda label: plain(getattr(label, kind)) == name or (name == "all" and kind != "sector")
+
+
+class Scenario:
+    """The emissions that a run knows, and the factors that its configuration puts on them.
+
+    Attributes:
+        sentences: What the user's entries do, for the log and the output.
+    """
+
+    def __init__(self, builtin: Iterable[Label], atlas: Atlas, refuse: Refuse) -> None:
+        self.labels = list(builtin)
+        self.atlas, self.refuse = atlas, refuse
+        self.sentences: list[str] = []
+        self._rules: list[_Rule] = []
+        self._effects: dict[tuple[tuple[Scaling, ...], bool], Effect] = {}
+
+    def effect(self, label: Label, stateless: bool = False) -> Effect:
+        """Return all that acts on a label. What is `stateless` is in no country."""
+        scalings = tuple(rule.scaling for rule in self._rules if label in rule.labels)
+        if (scalings, stateless) not in self._effects:
+            self._effects[scalings, stateless] = Effect(scalings, self.atlas, stateless)
+        return self._effects[scalings, stateless]
+
+    def is_on(self, label: Label) -> bool:
+        """Say whether the run carries a label's species, and nothing ends it everywhere."""
+        return label.species in self.atlas.context.species and not self._ended(label)
+
+    def choose(
+        self, labels: Sequence[Label], kind: str, names: Names | None, key: str
+    ) -> list[Label]:
+        try:
+            return choose(labels, kind, names)
+        except ValueError as error:
+            raise self.refuse(key, str(error)) from None
+
+    def add_inventory(
+        self, entry: InventorySettings, key: str, labels: list[Label], domain: Box | None
+    ) -> None:
+        """Take in an inventory's labels, in place of earlier ones or beside them."""
+        place = self.atlas.place(entry, key)
+        self._rules.append(_Rule(frozenset(labels), Scaling(place, 1.0, 0.0)))
+        quantities = list(dict.fromkeys(label.quantity for label in labels))
+        verb, where = "adds to", place.text
+        if entry.mode == "replace":
+            verb = "replaces"
+            if domain and (self.atlas.shares(place) > self.atlas.pieces.inside(domain)).any():
+                place, where = (
+                    dataclasses.replace(place, domain=domain),
+                    f"{where} where it has data",
+                )
+            self._replace(entry, key, quantities, place)
+        self.labels += labels
+        sectors = _in_brackets(entry.replace_sectors)
+        self._say(
+            f"The user's {entry.file.name}{_in_brackets(entry.sectors)} {verb} {entry.source} "
+            f"emissions{sectors} of {', '.join(quantities)}{where}",
+            labels,
+        )
+
+    def add_change(self, entry: ChangeSettings, key: str) -> None:
+        labels = self.choose(self.labels, "source", entry.sources, f"{key}.sources")
+        present = [label for label in labels if not self._ended(label, replaced_only=True)]
+        labels = self.choose(present or labels, "sector", entry.sectors, f"{key}.sectors")
+        labels = self.choose(labels, "quantity", entry.species, f"{key}.species")
+        place = self.atlas.place(entry, key)
+        self._rules.append(_Rule(frozenset(labels), Scaling(place, entry.scale, 1.0)))
+        self._say(
+            f"The user scales {', '.join(listed(entry.sources))} emissions"
+            f"{_in_brackets(entry.sectors)} of {', '.join(listed(entry.species))}{place.text} "
+            f"by {entry.scale:g}",
+            labels,
+        )
+
+    def _replace(
+        self, entry: InventorySettings, key: str, quantities: list[str], place: Place
+    ) -> None:
+        try:
+            earlier = choose(self.labels, "source", entry.source)
+        except ValueError as error:
+            cause = f'{error} For a new source, write mode = "add".'
+            raise self.refuse(f"{key}.source", cause) from None
+        earlier = self.choose(earlier, "sector", entry.replace_sectors, f"{key}.replace_sectors")
+        replaced = frozenset(
+            label
+            for label in earlier
+            if any(covers(quantity, label.quantity, label.species) for quantity in quantities)
+        )
+        self._rules.append(_Rule(replaced, _Replacement(place, 0.0, 1.0)))
+        for origin in sorted({label.origin for label in replaced} - {BUILT_IN}):
+            if all(self._ended(label) for label in self.labels if label.origin == origin):
+                cause = f'it replaces all of {origin}. To use both, write mode = "add" here.'
+                raise self.refuse(key, cause)
+
+    def _ended(self, label: Label, replaced_only: bool = False) -> bool:
+        return any(
+            rule.scaling.place.everywhere and rule.scaling.inside == 0.0 and label in rule.labels
+            for rule in self._rules
+            if not replaced_only or isinstance(rule.scaling, _Replacement)
+        )
+
+    def _say(self, sentence: str, labels: Sequence[Label]) -> None:
+        carried = any(label.species in self.atlas.context.species for label in labels)
+        self.sentences.append(sentence + ("." if carried else ", which this run does not carry."))
+
+
+class _Replacement(Scaling):
+    """Clears the way for an inventory."""
+
+
+def _in_brackets(names: Names | None) -> str:
+    return f" ({', '.join(listed(names))})" if names else ""

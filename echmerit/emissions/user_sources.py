@@ -1,0 +1,190 @@
+"""The user's own sources: prepared inventories and points."""
+
+import functools
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+
+from echmerit.core.arrays import FloatArray
+from echmerit.core.constants import SECONDS_PER_YEAR
+from echmerit.core.errors import InputError, suggest
+from echmerit.core.gases import GASES
+from echmerit.core.process import Context
+from echmerit.emissions import inventory_file as stored
+from echmerit.emissions.geography import NO_COUNTRY
+from echmerit.emissions.places import Refuse, column_at
+from echmerit.emissions.quantities import MERCURY_FORMS, QUANTITIES, quantity_of, yields_of
+from echmerit.emissions.scenario import Label, Scenario
+from echmerit.emissions.scenario_settings import InventorySettings, PointSettings
+from echmerit.emissions.settings import EmissionSettings
+from echmerit.emissions.sources import Source
+from echmerit.emissions.years import record_for, shortfall
+
+Heights = tuple[float, float]
+
+
+def _section_factor(settings: EmissionSettings, label: Label, added: bool, refuse: Refuse) -> float:
+    """Return the factor that [emissions.mercury] or [emissions.precursors] puts on a label."""
+    if label.quantity not in QUANTITIES:
+        return 1.0
+    section = "mercury" if label.quantity in MERCURY_FORMS else "precursors"
+    factor: float = vars(getattr(settings, section)).get(label.source, 1.0)
+    if added and factor == 0.0:
+        raise refuse(
+            f"{label.origin}.source",
+            f"emissions.{section}.{label.source} = 0 switches off this entry too. Give it a source "
+            'of its own, such as source = "my_emissions".',
+        )
+    return factor
+
+
+def _layer(heights: Heights) -> Heights | None:
+    return heights if heights[1] > 0.0 else None
+
+
+class Inventory:
+    """A prepared file, as one entry of the configuration uses it. It reads a record at a time."""
+
+    def __init__(
+        self, entry: InventorySettings, key: str, context: Context, refuse: Refuse
+    ) -> None:
+        self._entry, self._key, self._context, self._refuse = entry, key, context, refuse
+        try:
+            self.header = stored.read_header(entry.file)
+        except InputError as error:
+            cause = f"{error} The file must come from 'echmerit prepare emissions'."
+            raise refuse(f"{key}.file", cause) from None
+        if self.header.grid != context.grid:
+            wanted = context.grid.truncation
+            raise refuse(
+                f"{key}.file",
+                f"{entry.file} is for T{self.header.grid.truncation}, and the run is T{wanted}. "
+                f"Prepare it again with --truncation {wanted}.",
+            )
+        self._labels: list[Label] = []
+
+    def join(self, scenario: Scenario) -> None:
+        entry, key = self._entry, self._key
+        labels = [
+            Label(key, entry.source, sector, quantity, species)
+            for quantity, parts in self.header.parts.items()
+            for sector in dict.fromkeys(part.sector for part in parts)
+            for species in yields_of(entry.source, quantity)
+        ]
+        labels = scenario.choose(labels, "sector", entry.sectors, f"{key}.sectors")
+        self._labels = scenario.choose(labels, "quantity", entry.species, f"{key}.species")
+        scenario.add_inventory(entry, key, self._labels, self.header.domain)
+
+    def sources(self, settings: EmissionSettings, scenario: Scenario) -> Iterator[Source]:
+        """Yield a source for each of the file's heights."""
+        entry, header = self._entry, self.header
+        terms: list[tuple[Label, int, FloatArray | float, FloatArray | float]] = []
+        species: dict[Heights, dict[str, None]] = {}
+        for label in filter(scenario.is_on, self._labels):
+            scale = _section_factor(settings, label, entry.mode == "add", self._refuse)
+            scale *= yields_of(entry.source, label.quantity)[label.species]
+            effect = scenario.effect(label)
+            by_patch = (
+                1.0 if effect.by_country is None else effect.by_country[self._owners(scenario)]
+            )
+            for number, part in enumerate(header.parts[label.quantity]):
+                if part.sector == label.sector and scale > 0.0:
+                    pattern = functools.partial(
+                        stored.read_pattern, entry.file, label.quantity, number
+                    )
+                    terms.append((label, number, by_patch, scale * effect.beyond_borders(pattern)))
+                    species.setdefault(part[1:], {})[label.species] = None
+        if not terms:
+            return
+        quantities = list(dict.fromkeys(label.quantity for label, *_ in terms))
+        fixed, here = entry.year or settings.year, self._context.columns.index
+        self._check(quantities, fixed)
+
+        @functools.lru_cache(maxsize=1)
+        def fluxes(record: int) -> dict[Heights, FloatArray]:
+            held = {
+                name: stored.read_patches(entry.file, header, name, record) for name in quantities
+            }
+            sums = {
+                heights: np.zeros((len(names), len(here))) for heights, names in species.items()
+            }
+            for label, number, by_patch, by_column in terms:
+                heights = header.parts[label.quantity][number][1:]
+                flux = header.by_column(held[label.quantity][number] * by_patch)[here]
+                sums[heights][list(species[heights]).index(label.species)] += by_column * flux
+            return sums
+
+        def flux(heights: Heights, day: date) -> FloatArray:
+            record = record_for(header.records, fixed or day.year, day.month)
+            return fluxes(header.records.index(record))[heights]
+
+        for heights, names in species.items():
+            yield Source(
+                entry.source, tuple(names), functools.partial(flux, heights), _layer(heights)
+            )
+
+    def _owners(self, scenario: Scenario) -> list[int]:
+        numbers = {code: number for number, code in enumerate(scenario.atlas.countries.codes)}
+        return [numbers.get(code, NO_COUNTRY) for code in self.header.patch_country]
+
+    def _check(self, quantities: list[str], fixed: int | None) -> None:
+        entry, key = self._entry, self._key
+        if cause := shortfall(self.header.records, entry.file.name, fixed, self._context):
+            if entry.year:
+                raise self._refuse(f"{key}.year", cause)
+            raise self._refuse("emissions.year", f"{cause} For this file alone, set {key}.year.")
+        for name in quantities:
+            try:
+                total = stored.read_total(entry.file, name)
+            except InputError as error:
+                raise self._refuse(f"{key}.file", str(error)) from None
+            if not ((total >= 0.0) & (total < 1.0)).all():
+                cause = f"{entry.file}: {name} has negative or missing values. Prepare it again."
+                raise self._refuse(f"{key}.file", cause)
+
+
+class Points:
+    """All the point sources. Each emits into the cell that holds it."""
+
+    def __init__(self, entries: tuple[PointSettings, ...], scenario: Scenario) -> None:
+        self._scenario = scenario
+        carried = [one.name for one in scenario.atlas.context.species if not one.mercury]
+        known = {name: name for name in (*GASES, *carried)}
+        known |= {form: next(iter(one.yields)) for form, one in MERCURY_FORMS.items()}
+        by_lower_case = {name.lower(): species for name, species in known.items()}
+        self._rates: list[tuple[Label, PointSettings, float]] = []
+        for number, entry in enumerate(entries, 1):
+            key = f"emissions.points.{number}"
+            for name, rate in sorted(entry.kg_per_year.items()):
+                if (species := by_lower_case.get(name.lower())) is None:
+                    hint = "Give the masses of NO and NO2." if name.lower() == "nox" else ""
+                    cause = f"there is no such species. {hint or suggest(name, known)}"
+                    raise scenario.refuse(f"{key}.kg_per_year.{name}", cause)
+                label = Label(key, entry.source, entry.name, quantity_of(species), species)
+                self._rates.append((label, entry, rate / SECONDS_PER_YEAR))
+        scenario.labels += [label for label, _, _ in self._rates]
+        if entries:
+            names = ", ".join([entry.name for entry in entries[:5]] + ["..."] * (len(entries) > 5))
+            scenario.sentences.append(f"The user's point sources ({len(entries)}): {names}.")
+
+    def sources(self, settings: EmissionSettings) -> Iterator[Source]:
+        """Yield a source for each account and height, also where it has none of these columns."""
+        scenario, context = self._scenario, self._scenario.atlas.context
+        groups: dict[tuple[str, Heights], dict[str, FloatArray]] = {}
+        for label, entry, rate in self._rates:
+            if scenario.is_on(label):
+                rate *= _section_factor(settings, label, True, scenario.refuse)
+                rate *= scenario.effect(label).at(entry.lat, entry.lon)
+                top = entry.top or (entry.height + 1.0 if entry.height else 0.0)
+                fluxes = groups.setdefault((entry.source, (entry.height, top)), {})
+                here = context.columns.index == column_at(context.grid, entry.lat, entry.lon)
+                flux = here * (rate / context.columns.area)
+                fluxes[label.species] = fluxes.get(label.species, 0.0) + flux
+        for (name, heights), fluxes in groups.items():
+            steady = functools.partial(_steady, np.array(list(fluxes.values())))
+            yield Source(name, tuple(fluxes), steady, _layer(heights))
+
+
+def _steady(flux: FloatArray, day: date) -> FloatArray:
+    return flux
