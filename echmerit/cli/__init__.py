@@ -9,13 +9,13 @@ import os
 import sys
 from collections.abc import Sequence
 
-from echmerit.cli import box, budget, check, column, evaluate, init, obs, run
+from echmerit.cli import box, budget, check, column, evaluate, init, obs, prepare, report, run
 from echmerit.core.errors import InputError, RunError
 from echmerit.core.version import __version__
-from echmerit.parallel.failure import exit_status, report
+from echmerit.parallel import failure
 from echmerit.parallel.world import launched_rank
 
-VERBS = (init, check, run, budget, evaluate, obs, box, column)
+VERBS = (init, prepare, check, run, budget, report, evaluate, obs, box, column)
 _EPILOG = """example:
   echmerit init study && mpirun -n 2 echmerit run study/run.toml
 
@@ -60,5 +60,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         if not launched_rank():  # an error that gets here is on every rank
             if not isinstance(error, InputError | RunError):
                 raise
-            report(error)
-        return exit_status(error)
+            failure.report(error)
+        return failure.exit_status(error)

@@ -1,1 +1,1 @@
-"""Regridding of outside data to the model's grids."""
+"""Users' own reanalysis, sea and inventories, turned into the model's inputs."""

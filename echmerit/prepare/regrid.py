@@ -6,13 +6,14 @@ where every cell is a rectangle. Totals and uniform fields then both hold to rou
 """
 
 from dataclasses import dataclass
+from typing import Any
 
-import esmpy
 import numpy as np
 from scipy.sparse import csr_array
 
 from echmerit.core.arrays import FloatArray
 from echmerit.core.constants import EARTH_RADIUS
+from echmerit.core.errors import InputError
 from echmerit.core.grid import Grid
 
 _SINE_SCALE = 1000.0  # keeps polar rows well above ESMF's absolute geometric tolerances
@@ -99,8 +100,21 @@ def _weights(source: Cells, target: Cells) -> csr_array:
     return weights
 
 
+def _esmpy() -> Any:
+    """Import esmpy only when it is needed: that takes seconds, and pip cannot install it."""
+    try:
+        import esmpy
+    except ImportError:
+        raise InputError(
+            "conservative regridding needs ESMF, which pip cannot install. Get it with 'conda "
+            "install -c conda-forge esmpy', or work through scripts/env.sh."
+        ) from None
+    return esmpy
+
+
 def _overlaps(source: Cells, target: Cells) -> tuple[FloatArray, np.ndarray, np.ndarray]:
     """Return ESMF's weights with their target and source positions in the flattened grids."""
+    esmpy = _esmpy()
     fields = [esmpy.Field(_plane_grid(cells)) for cells in (source, target)]
     regrid = esmpy.Regrid(
         *fields,
@@ -116,7 +130,8 @@ def _overlaps(source: Cells, target: Cells) -> tuple[FloatArray, np.ndarray, np.
     return found["weights"], found["row_dst"] - 1, found["col_src"] - 1
 
 
-def _plane_grid(cells: Cells) -> esmpy.Grid:
+def _plane_grid(cells: Cells) -> Any:
+    esmpy = _esmpy()
     centre, corner = esmpy.StaggerLoc.CENTER, esmpy.StaggerLoc.CORNER
     grid = esmpy.Grid(
         np.array(cells.shape[::-1]), staggerloc=[centre, corner], coord_sys=esmpy.CoordSys.CART

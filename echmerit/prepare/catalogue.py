@@ -1,0 +1,148 @@
+"""Variables and times that are spread over many files, read one time after another."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from echmerit.core.arrays import FloatArray
+from echmerit.core.errors import InputError
+from echmerit.prepare.corrections import AXIS_ROLES, Corrections
+from echmerit.prepare.reader import variables_in
+from echmerit.prepare.reader.dates import Date
+from echmerit.prepare.reader.variable import Gridded
+
+Piece = tuple[Gridded, int]  # a variable and one of its records
+Recogniser = Callable[[list[Gridded], Corrections], Iterable[tuple[str, Gridded]]]
+
+
+class Catalogue:
+    """What a set of global files holds. Only the files of one date are kept listed in memory.
+
+    Args:
+        paths: In any order.
+        corrections: The user's.
+        recognise: Gives the role of each useful variable among those of one file.
+        timeless: The roles that need no date.
+
+    Attributes:
+        dates: By role, all that the files have.
+        first: By role, the first variable found.
+        unused: Files that have no useful variable.
+        fewest_longitudes: By role, of its coarsest grid.
+    """
+
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        corrections: Corrections,
+        recognise: Recogniser,
+        timeless: Sequence[str] = (),
+    ) -> None:
+        self._corrections, self._recognise, self._timeless = corrections, recognise, timeless
+        self.dates: dict[str, set[Date]] = {}
+        self.first: dict[str, Gridded] = {}
+        self.unused: list[Path] = []
+        self.fewest_longitudes: dict[str, int] = {}
+        self.name = f"{paths[0]}" + (f" and {len(paths) - 1} more" if paths[1:] else "")
+        self._names: dict[str, None] = {}
+        self._spans: dict[Path, tuple[Date, Date]] = {}
+        self._listed: dict[Path, dict[Date, list[tuple[str, Piece]]]] = {}
+        for path in sorted(set(paths)):
+            self._survey(path)
+        for role, name in corrections.names.items():
+            if role not in self.first and role not in AXIS_ROLES:
+                raise self.lacks(f"'{name}' that can serve as {role}", "Correct --variable.")
+
+    def lacks(self, what: str, fix: str) -> InputError:
+        """Return the refusal of files that are not the right kind of data."""
+        names = ", ".join(list(self._names)[:20])
+        return InputError(f"{self.name}: there is no {what}. The variables are {names}. {fix}")
+
+    def _survey(self, path: Path) -> None:
+        variables = variables_in(path, self._corrections)
+        self._names |= dict.fromkeys(one.name for one in variables)
+        found = list(self._recognise(variables, self._corrections))
+        if not found:
+            self.unused.append(path)
+        dates: set[Date] = set()
+        for role, variable in found:
+            if not variable.horizontal.is_global:
+                raise variable.refusal(
+                    f"it is regional ({variable.horizontal.extent}). Download the whole globe."
+                )
+            self.first.setdefault(role, variable)
+            count = len(variable.horizontal.lon)
+            self.fewest_longitudes[role] = min(count, self.fewest_longitudes.get(role, count))
+            if role not in self._timeless:
+                if not variable.dates:
+                    raise variable.refusal("it has no time. Give one with --date.")
+                self.dates.setdefault(role, set()).update(variable.dates)
+                dates.update(variable.dates)
+        if dates:
+            self._spans[path] = min(dates), max(dates)
+
+    def at(self, date: Date) -> dict[str, list[Piece]]:
+        """Return all that the files have for a date, by role."""
+        self._listed = {
+            path: self._listed.get(path) or self._list(path)
+            for path, (first, last) in self._spans.items()
+            if first <= date <= last
+        }
+        found: dict[str, list[Piece]] = {}
+        for by_date in self._listed.values():
+            for role, piece in by_date.get(date, []):
+                found.setdefault(role, []).append(piece)
+        return found
+
+    def _list(self, path: Path) -> dict[Date, list[tuple[str, Piece]]]:
+        by_date: dict[Date, list[tuple[str, Piece]]] = {}
+        variables = variables_in(path, self._corrections)
+        for role, variable in self._recognise(variables, self._corrections):
+            if role not in self._timeless:
+                for record, date in enumerate(variable.dates or ()):
+                    by_date.setdefault(date, []).append((role, (variable, record)))
+        return by_date
+
+    def sources(self, roles: Iterable[str]) -> str:
+        """Return a few words that say where the data of some roles came from."""
+        names = dict.fromkeys(self.first[role].path.name for role in roles if role in self.first)
+        more = len(self._spans) - len(names)
+        return ", ".join(names) + (f" and {more} more" if more > 0 else "")
+
+    def notes(self) -> list[str]:
+        return [f"{path} has nothing that is needed, and was not used." for path in self.unused]
+
+
+def only_one(role: str, candidates: Sequence[Gridded]) -> list[Gridded]:
+    """Return the candidates for a role in one file, if they are all the same variable."""
+    names = list(dict.fromkeys(one.name for one in candidates))
+    if names[1:]:
+        raise InputError(
+            f"{candidates[0].path}: each of {', '.join(names)} could be {role}. Choose one, as in "
+            f"--variable {role}={names[0]}."
+        )
+    return list(candidates)
+
+
+def single_positions(variable: Gridded, but: str | None = None) -> Mapping[str, int]:
+    """Return where to read a variable's other axes, none of which may have a choice."""
+    for name, axis in variable.axes.items():
+        if name != but and axis.size > 1:
+            first = 0 if axis.values is None else axis.values[0]
+            raise variable.refusal(
+                f"its axis '{name}' has {axis.size} values. Choose one, as in --select "
+                f"{name}={first if isinstance(first, str) else format(first, 'g')}."
+            )
+    return {name: 0 for name in variable.axes if name != but}
+
+
+def check_agreement(
+    date: Date, first: tuple[Gridded, FloatArray], other: tuple[Gridded, FloatArray], limit: float
+) -> None:
+    """Refuse two copies of a map that differ by more than packing does, in the root mean square."""
+    difference = np.nan_to_num(first[1] - other[1])
+    if np.sqrt(np.mean(difference**2)) > limit:
+        raise other[0].refusal(
+            f"{date} is also in {first[0].path}, with other values. Leave one of the two out."
+        )

@@ -1,0 +1,35 @@
+"""What the user says of a file, where the file is silent or wrong."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from echmerit.core.clock import Span
+
+AXIS_ROLES = ("lat", "lon", "time")
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """The options that all of `echmerit prepare` shares. They hold for every file of a command.
+
+    Attributes:
+        names: By role, the file's name for a variable. The reader looks up `AXIS_ROLES`; other
+            roles belong to the command.
+        units: By the file's name for a variable or an axis, its true units.
+        select: By the name of an axis, the one value of it to read.
+        date: The date of each variable's first record, in place of the file's.
+        interval: The time from one record to the next, with `date`.
+        calendar: The true calendar of the time axis.
+    """
+
+    names: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    select: Mapping[str, str] = field(default_factory=dict)
+    date: datetime | None = None
+    interval: Span | None = None
+    calendar: str | None = None
+
+    def units_of(self, name: str, stated: str | None) -> str | None:
+        """Return the units of a variable, whose name may have a group."""
+        return self.units.get(name, self.units.get(name.rpartition("/")[2], stated))

@@ -1,0 +1,114 @@
+"""A file's latitudes and longitudes, brought into one order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from echmerit.core.arrays import FloatArray, IntArray
+
+_SAME = 1e-4  # degrees within which two coordinates are one
+
+
+@dataclass(frozen=True, eq=False)
+class Horizontal:
+    """Ascending centres and edges [degrees], and where each row and column lies in the file.
+
+    Longitudes begin between 0 and 360, and go on past 360 where a region crosses Greenwich. A
+    repeated column is dropped. Edges are the file's bounds, or else lie midway between centres.
+    """
+
+    lat: FloatArray
+    lon: FloatArray
+    lat_edges: FloatArray
+    lon_edges: FloatArray
+    rows: IntArray
+    columns: IntArray
+
+    @classmethod
+    def of(
+        cls,
+        lat: FloatArray,
+        lon: FloatArray,
+        lat_bounds: FloatArray | None = None,
+        lon_bounds: FloatArray | None = None,
+    ) -> "Horizontal":
+        """Order a file's axes, whose bounds are (point, 2), or raise ValueError."""
+        if not (len(lat) and len(lon) and np.isfinite(lat).all() and np.isfinite(lon).all()):
+            raise ValueError("its latitudes or longitudes are missing, and it has no bounds")
+        if np.abs(lat).max() > 90.0 + _SAME or np.abs(lon).max() > 720.0:
+            raise ValueError("its latitudes or longitudes are not in degrees")
+        rows = np.argsort(lat)
+        if (np.diff(lat[rows]) < _SAME).any():
+            raise ValueError("it has a latitude twice")
+        turned = np.round(lon, 8) % 360.0
+        columns = np.lexsort((lon, np.round(turned, 4)))
+        columns = columns[np.diff(turned[columns], prepend=turned[columns[-1]] - 360.0) > _SAME]
+        if len(lon) - len(columns) > 2:
+            raise ValueError("it has longitudes twice")
+        gaps = np.diff(turned[columns], append=turned[columns[0]] + 360.0)
+        around = len(gaps) > 3 and gaps.max() < 1.5 * np.median(gaps)
+        if not around:
+            columns = np.roll(columns, -1 - int(gaps.argmax()))
+        east = np.round((turned[columns] - turned[columns[0]]) % 360.0 + turned[columns[0]], 8)
+        north = np.clip(np.round(lat[rows], 8), -90.0, 90.0)
+
+        lat_edges = _stated_edges(north, lat, lat_bounds, rows)
+        if lat_edges is None:
+            lat_edges = _midway(north)
+            for end, step in zip((0, -1), np.diff(lat_edges)[[0, -1]], strict=True):
+                if 90.0 - abs(lat_edges[end]) < 0.4 * step:  # as on a Gaussian grid
+                    lat_edges[end] = np.copysign(90.0, lat_edges[end])
+        lon_edges = _stated_edges(east, lon, lon_bounds, columns)
+        if lon_edges is None:
+            lon_edges = _midway(east)
+            if around:
+                lon_edges[0] = 0.5 * (east[0] + east[-1] - 360.0)
+        if around:
+            lon_edges[-1] = lon_edges[0] + 360.0
+        return cls(north, east, np.clip(lat_edges, -90.0, 90.0), lon_edges, rows, columns)
+
+    @property
+    def is_global(self) -> bool:
+        """Whether it goes round the globe and comes within a row and a half of each pole."""
+        if len(self.lat) < 4 or self.lon_edges[-1] - self.lon_edges[0] < 360.0 - _SAME:
+            return False
+        steps = np.diff(self.lat, prepend=-90.0, append=90.0)
+        return bool(steps[[0, -1]].max() <= 1.5 * np.median(steps[1:-1]))
+
+    @property
+    def extent(self) -> str:
+        west = (self.lon[0] + 180.0) % 360.0 - 180.0
+        east = west + self.lon[-1] - self.lon[0]
+        return f"latitudes {self.lat[0]:g} to {self.lat[-1]:g}, longitudes {west:g} to {east:g}"
+
+    def matches(self, other: "Horizontal") -> bool:
+        """Return whether both have the same points, in whatever order their files keep them."""
+        return all(
+            ours.shape == theirs.shape and np.allclose(ours, theirs, rtol=0.0, atol=2e-3)
+            for ours, theirs in ((self.lat, other.lat), (self.lon, other.lon))
+        )
+
+    def arrange(self, values: FloatArray) -> FloatArray:
+        """Return (..., lat, lon) in the file's order as (..., lat, lon) in ours."""
+        return np.take(np.take(values, self.rows, axis=-2), self.columns, axis=-1)
+
+
+def _midway(centres: FloatArray) -> FloatArray:
+    if len(centres) == 1:
+        return np.repeat(centres, 2)
+    inner = 0.5 * (centres[1:] + centres[:-1])
+    return np.concatenate([[2 * centres[0] - inner[0]], inner, [2 * centres[-1] - inner[-1]]])
+
+
+def _stated_edges(
+    centres: FloatArray, stored: FloatArray, bounds: FloatArray | None, order: IntArray
+) -> FloatArray | None:
+    """Return edges from a file's bounds, unless those leave gaps or miss their centres."""
+    if bounds is None or not np.isfinite(bounds).all():
+        return None
+    offsets = np.sort((bounds - stored[:, None] + 180.0) % 360.0 - 180.0, axis=1)[order]
+    low, high = np.round(centres[:, None] + offsets, 8).T
+    holds = (low <= centres + _SAME).all() and (high >= centres - _SAME).all()
+    if holds and (high > low).all() and np.allclose(low[1:], high[:-1], rtol=0.0, atol=1e-3):
+        return np.append(low, high[-1])
+    return None

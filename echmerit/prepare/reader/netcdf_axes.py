@@ -1,0 +1,147 @@
+"""The coordinates of a netCDF file: which is which, and their values."""
+
+import re
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from echmerit.core.arrays import FloatArray
+from echmerit.prepare.corrections import Corrections
+from echmerit.prepare.reader.units import conversion, measures
+from echmerit.prepare.reader.variable import Axis
+
+# By role: the standard name, CF's axis, the units and the names that mark a coordinate.
+_MARKS = {
+    "lat": ("latitude", "Y", r"deg(rees?)?[ _]?n(orth)?", r"(g\d+_|x|nav_)?lat(itude)?s?(_\d+)?"),
+    "lon": (
+        "longitude",
+        "X",
+        r"deg(rees?)?[ _]?e(ast)?",
+        r"(g\d+_|x|nav_)?lon(g|gitude)?s?(_\d+)?",
+    ),
+    "time": ("time", "T", r"\w+ (since|as) .*", r"(valid_)?times?|date|months?|years?"),
+}
+
+
+def attributes_of(variable: netCDF4.Variable) -> dict[str, Any]:
+    found = {name: variable.getncattr(name) for name in variable.ncattrs()}
+    return {name: one.strip() if isinstance(one, str) else one for name, one in found.items()}
+
+
+def unpack(variable: netCDF4.Variable, index: Any = ...) -> FloatArray:
+    """Return values as float64, with NaN for missing ones.
+
+    `valid_range` is not applied: some files state it for packed values, and some for unpacked ones.
+    """
+    variable.set_auto_maskandscale(False)
+    stored, attributes = np.asarray(variable[index]), attributes_of(variable)
+    default: Any = netCDF4.default_fillvals[stored.dtype.str[1:]] if stored.itemsize > 1 else []
+    unsigned = str(attributes.get("_Unsigned")).lower() == "true" and stored.dtype.kind == "i"
+    values = np.array(stored.view(stored.dtype.str.replace("i", "u")) if unsigned else stored, "f8")
+    for mark in (attributes.get("_FillValue", default), attributes.get("missing_value", [])):
+        try:
+            marks = np.atleast_1d(np.asarray(mark, dtype=np.float64))
+        except ValueError:  # a text such as "none"
+            continue
+        with np.errstate(over="ignore"):
+            for one in marks.astype(stored.dtype) if stored.dtype.kind == "f" else marks:
+                values[stored == one] = np.nan
+    values *= float(attributes.get("scale_factor", 1.0))
+    values += float(attributes.get("add_offset", 0.0))
+    return values
+
+
+def numbers_of(coordinate: netCDF4.Variable) -> FloatArray:
+    """Return a coordinate as it was meant: 0.1 and not single precision's 0.100000001."""
+    values = unpack(coordinate)
+    return values.astype("f4").astype(str).astype("f8") if coordinate.dtype == "f4" else values
+
+
+def is_numeric(variable: netCDF4.Variable) -> bool:
+    return isinstance(variable.datatype, np.dtype) and variable.datatype.kind in "iuf"
+
+
+def role_of(coordinate: netCDF4.Variable, corrections: Corrections) -> str | None:
+    """Return "lat", "lon" or "time" if a variable is such a coordinate."""
+    attributes = attributes_of(coordinate)
+    standard, units = attributes.get("standard_name"), units_of(coordinate, corrections) or ""
+    axis = str(attributes.get("axis", attributes.get("cartesian_axis"))).upper()
+    for role, (standard_name, letter, unit_pattern, name_pattern) in _MARKS.items():
+        if corrections.names.get(role) == coordinate.name:
+            return role
+        if standard in ("grid_latitude", "grid_longitude") or measures(units, "m"):
+            continue  # of a rotated or projected grid
+        if (
+            standard_name in (standard, str(attributes.get("long_name")).lower())
+            or axis == letter
+            or re.fullmatch(unit_pattern, units.lower())
+            or re.fullmatch(name_pattern, coordinate.name.lower())
+        ):
+            return role
+    return None
+
+
+def units_of(coordinate: netCDF4.Variable, corrections: Corrections) -> str | None:
+    attributes = attributes_of(coordinate)
+    stated = attributes.get("units", attributes.get("unit"))
+    return corrections.units_of(coordinate.name, None if stated is None else str(stated) or None)
+
+
+def bounds_of(coordinate: netCDF4.Variable, known: dict[str, Any]) -> FloatArray | None:
+    """Return (point, 2) from the variable that a coordinate names, or that has a usual name."""
+    attributes, name = attributes_of(coordinate), coordinate.name
+    usual = [stem + end for stem in (name, name[:3]) for end in ("_bnds", "_bounds")]
+    for candidate in (attributes.get("bounds"), attributes.get("edges"), *usual):
+        other = known.get(str(candidate))
+        if other is None or not is_numeric(other):
+            continue
+        if other.shape == (coordinate.size, 2):
+            return numbers_of(other)
+        if other.shape == (coordinate.size + 1,):
+            edges = numbers_of(other)
+            return np.stack([edges[:-1], edges[1:]], axis=1)
+    return None
+
+
+def axis_of(name: str, size: int, known: dict[str, Any], corrections: Corrections) -> Axis:
+    """Return the axis of a dimension, or of a scalar coordinate."""
+    coordinate = known.get(name)
+    if coordinate is None or (coordinate.shape or (1,))[0] != size:
+        return Axis(name, size, None, corrections.units_of(name, None))
+    attributes = attributes_of(coordinate)
+    if not is_numeric(coordinate):
+        coordinate.set_auto_chartostring(False)
+        texts = np.atleast_1d(np.ma.filled(coordinate[...], b""))
+        texts = netCDF4.chartostring(texts) if texts.ndim == 2 else texts.astype(str)
+        return Axis(name, size, np.char.strip(texts), None, attributes)
+    values, units = np.atleast_1d(numbers_of(coordinate)), units_of(coordinate, corrections)
+    attributes |= _hybrid_terms(coordinate, values, known)
+    return Axis(name, size, values, units, attributes, bounds_of(coordinate, known))
+
+
+def _hybrid_terms(
+    coordinate: netCDF4.Variable, values: FloatArray, known: dict[str, Any]
+) -> dict[str, FloatArray]:
+    """Return A [Pa] and B of each level, from CF's formula terms or the names of CDO and NCAR."""
+    attributes = attributes_of(coordinate)
+    terms = dict(re.findall(r"(\w+):\s*(\w+)", str(attributes.get("formula_terms", ""))))
+    if "sigma" in terms:
+        top = float(unpack(known[terms["ptop"]])) if terms.get("ptop") in known else 0.0
+        return {"hybrid_a": top * (1.0 - values), "hybrid_b": values}
+    if "hybrid" not in f"{attributes.get('standard_name')}{attributes.get('long_name')}".lower():
+        return {}
+    first, second = terms.get("ap", terms.get("a", "hyam")), terms.get("b", "hybm")
+    if first not in known or second not in known:
+        return {}
+    a, b = unpack(known[first]), unpack(known[second])
+    units, reference = attributes_of(known[first]).get("units"), known.get(terms.get("p0", "P0"))
+    if not measures(units, "Pa") and reference is not None:
+        a, units = a * unpack(reference), attributes_of(reference).get("units")
+    if not measures(units, "Pa"):
+        return {}
+    a = a * conversion(str(units), "Pa")[0]
+    numbered = np.isin(values, np.arange(1, len(a) + 1)).all()
+    if known[first].dimensions != coordinate.dimensions and numbered:
+        a, b = a[values.astype(int) - 1], b[values.astype(int) - 1]
+    return {"hybrid_a": a, "hybrid_b": b} if a.shape == values.shape else {}
