@@ -22,7 +22,12 @@ from echmerit.physics.convection.settings import ConvectionSettings
 
 # The settings with which ECHAM6.3 made the columns, at T63
 CONVECTION = ConvectionSettings(
-    shallow_entrainment=3e-3, overshoot=0.2, rain_conversion=2.5e-4, adjustment_time=7200.0
+    deep_entrainment=1e-4,
+    shallow_entrainment=3e-3,
+    overshoot=0.2,
+    rain_conversion=2.5e-4,
+    adjustment_time=7200.0,
+    parcel_excess=0.5,
 )
 CLOUDS = CloudSettings(
     critical_humidity_surface=0.975,

@@ -16,31 +16,31 @@ class CloudSettings:
         maximum=0.999,
     )
     critical_humidity_aloft: float = setting(
-        0.85, "Relative humidity at which cloud forms aloft (crt)", minimum=0.6, maximum=0.9
+        0.9, "Relative humidity at which cloud forms aloft (crt)", minimum=0.6, maximum=0.9
     )
     critical_humidity_exponent: float = setting(
         1.0, "How fast the one gives way to the other with height (nex)", minimum=1.0, maximum=4.0
     )
     inversion_saturation: float = setting(
-        0.7,
+        0.85,
         "Relative humidity of overcast under a marine inversion (csatsc); 1 turns the rule off",
         minimum=0.7,
         maximum=1.0,
     )
     autoconversion: float = setting(
-        15.0, "Factor on the conversion of cloud water to rain (ccraut)", minimum=1.0, maximum=30.0
+        20.0, "Factor on the conversion of cloud water to rain (ccraut)", minimum=1.0, maximum=30.0
     )
     aggregation: float = setting(
-        95.0, "Factor on the conversion of cloud ice to snow (ccsaut)", minimum=50.0, maximum=1200.0
+        400.0, "Factor on the conversion of cloud ice to snow (ccsaut)", minimum=50.0, maximum=1200.0
     )
     local_accretion: float = setting(
-        1.0,
+        5.0,
         "Factor on accretion by precipitation made in the same level (cauloc)",
         minimum=0.0,
         maximum=10.0,
     )
     ice_fall_speed: float = setting(
-        3.0,
+        3.8,
         "Fall speed of ice at a content of 1 kg m-3 (cvtfall)",
         "m s-1",
         minimum=2.0,

@@ -10,7 +10,7 @@ class ConvectionSettings:
     """Tiedtke-Nordeng convection."""
 
     deep_entrainment: float = setting(
-        1e-4, "Turbulent entrainment of deep clouds (entrpen)", "m-1", minimum=3e-5, maximum=5e-4
+        3e-5, "Turbulent entrainment of deep clouds (entrpen)", "m-1", minimum=3e-5, maximum=5e-4
     )
     shallow_entrainment: float = setting(
         3e-4, "Entrainment of shallow clouds (entrscv)", "m-1", minimum=3e-4, maximum=3e-3
@@ -28,26 +28,26 @@ class ConvectionSettings:
         maximum=0.5,
     )
     overshoot: float = setting(
-        0.3,
+        0.35,
         "Share of the updraught that passes its last buoyant level (cmfctop)",
         minimum=0.1,
         maximum=0.35,
     )
     rain_conversion: float = setting(
-        4e-4,
+        1e-3,
         "Conversion of condensate to precipitation, per geopotential risen (cprcon)",
         "s2 m-2",
         minimum=1e-4,
         maximum=1.5e-3,
     )
     adjustment_time: float = setting(
-        10800.0,
+        3600.0,
         "Time in which deep convection removes CAPE (tau)",
         "s",
         minimum=1800,
         maximum=28800,
     )
     parcel_excess: float = setting(
-        0.5, "Buoyancy given to a parcel up to cloud base (zlift)", "K", minimum=0.2, maximum=1.0
+        1.0, "Buoyancy given to a parcel up to cloud base (zlift)", "K", minimum=0.2, maximum=1.0
     )
     momentum_transport: bool = setting(True, "Let the draughts carry momentum (lmfdudv)")

@@ -15,8 +15,9 @@ from echmerit.physics.surface.cover import cover_cell, cover_land
 from echmerit.physics.surface.diffusion import Stack
 from echmerit.physics.surface.fields import BOUNDARY_LAYER_FIELDS, LAND_FIELDS
 from echmerit.physics.surface.hydrology import receive_water
-from echmerit.physics.surface.sea import SeaClimatology
+from echmerit.physics.surface.prepared_sea import build_sea
 from echmerit.physics.surface.settings import SurfaceSettings
+from echmerit.physics.surface.stability import buoyancy_frequency
 from echmerit.physics.surface.terrain import CAPACITY, read_terrain
 from echmerit.physics.surface.tiles import STORES, Tiles
 
@@ -38,7 +39,8 @@ class Surface(Process):
     def __init__(self, settings: SurfaceSettings, context: Context) -> None:
         self._inputs = context.inputs
         self._terrain = read_terrain(context.inputs)
-        self._sea = SeaClimatology(context.inputs)
+        self._sea = build_sea(settings.sst, context)
+        self.description = self._sea.description
         self._leaves = context.inputs.cycle("surface", "leaf_area_index")
 
     def start(self, state: State, time: datetime) -> None:
@@ -78,7 +80,7 @@ class BoundaryLayer(Process):
     reads = (
         "surface_pressure", "pressure", "height", "height_half", "air_density", "air_mass",
         "tile_fraction", "tile_albedo", "leaf_area_index", "snow_fraction", "wet_fraction",
-        "soil_wetness", "shortwave_down", "longwave_down",
+        "soil_wetness", "shortwave_down", "longwave_down", "cloud_fraction", "pressure_half",
     )  # fmt: skip
     updates = (
         "temperature", "vapour", "cloud_liquid", "cloud_ice", "u", "v", "tile_temperature",
@@ -123,8 +125,13 @@ class BoundaryLayer(Process):
             virtual, u, v, height, friction, buoyancy, state["convective_velocity"], dt,
             state["last_mixed_depth"], depth,
         )  # fmt: skip
+        stability = self._first
+        buoyancy_frequency(
+            self._static, virtual, state["vapour"], state["cloud_liquid"], state["cloud_ice"],
+            state["cloud_fraction"], height, state["pressure_half"], stability,
+        )  # fmt: skip
         turbulence.mix_locally(
-            virtual, u, v, height, state["height_half"], density,
+            stability, u, v, height, state["height_half"], density,
             float(self._settings.mixing_length), self._momentum_exchange, state["air_exchange"],
         )  # fmt: skip
         forced[:] = self._static

@@ -111,7 +111,7 @@ def profile_diffusivity(
 
 @kernel
 def mix_locally(
-    virtual: FloatArray,
+    stability: FloatArray,
     u: FloatArray,
     v: FloatArray,
     height: FloatArray,
@@ -122,14 +122,13 @@ def mix_locally(
     scalars: FloatArray,
 ) -> None:
     """Fill the exchange [kg m-2 s-1] at inner interfaces from the local Richardson number."""
-    for k in range(1, virtual.shape[0]):
-        for i in range(virtual.shape[1]):
+    for k in range(1, u.shape[0]):
+        for i in range(u.shape[1]):
             z, per_metre = height_half[k, i], 1.0 / (height[k - 1, i] - height[k, i])
             jump = (u[k - 1, i] - u[k, i]) ** 2 + (v[k - 1, i] - v[k, i]) ** 2
             shear = max(jump, 0.01) * per_metre * per_metre
-            mean = 0.5 * (virtual[k - 1, i] + virtual[k, i]) - DRY_LAPSE_RATE * z
-            stability = GRAVITY * (virtual[k - 1, i] - virtual[k, i]) * per_metre / mean
-            local = max(local_diffusivity(z, shear, stability, mixing_length), _LEAST_DIFFUSIVITY)
+            local = local_diffusivity(z, shear, stability[k, i], mixing_length)
+            local = max(local, _LEAST_DIFFUSIVITY)
             exchange = 0.5 * (density[k - 1, i] + density[k, i]) * local * per_metre
             momentum[k, i], scalars[k, i] = exchange, exchange
 

@@ -182,7 +182,7 @@ def test_steady_forcing_gives_steady_precipitation_at_long_steps(ground):
         process, state = column(ground, 0.98)
         held, gain = state["temperature"].copy(), 3e-6 * state["vapour"] * (state["pressure"] > 3e4)
         history = []
-        for _ in range(round(3 * 86400 / dt)):
+        for _ in range(round(6 * 86400 / dt)):
             state["temperature_before"][:] = state["temperature"]
             state["vapour_before"][:] = state["vapour"]
             state["temperature"][:] = held
