@@ -1,7 +1,7 @@
 """Writing that survives a crash, and the stamp that every stored file carries."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,9 @@ FORMAT_VERSIONS = {
     "column": 1,
     "oxidants": 1,
     "nudging": 1,
+    "emissions": 1,
+    "sst": 1,
+    "boundary": 1,
 }
 
 
@@ -87,12 +90,16 @@ def writing(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def new_dataset(path: Path) -> Iterator[netCDF4.Dataset]:
-    """Write a netCDF file that appears whole or not at all."""
+def new_dataset(
+    path: Path, flavour: Any = "NETCDF4", finish: Callable[[Path], None] | None = None
+) -> Iterator[netCDF4.Dataset]:
+    """Write a netCDF file that appears whole or not at all. `finish` gets the closed draft."""
     try:
         with writing(path):
-            with netCDF4.Dataset(draft_of(path), "w") as file:
+            with netCDF4.Dataset(draft_of(path), "w", format=flavour) as file:
                 yield file
+            if finish is not None:
+                finish(draft_of(path))
             publish(path)
     finally:
         draft_of(path).unlink(missing_ok=True)

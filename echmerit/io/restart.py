@@ -1,6 +1,6 @@
 """Restart files: every array that a later step reads, in full precision and in the grid's order.
 
-They do not depend on the number of ranks. Each variable carries a checksum.
+They do not depend on the number of ranks. Each variable carries a checksum, and the file a seal.
 """
 
 import json
@@ -17,6 +17,7 @@ from echmerit.core.arrays import FloatArray
 from echmerit.core.errors import InputError
 from echmerit.core.state import State
 from echmerit.io.files import new_dataset, open_stamped, stamp
+from echmerit.io.seal import is_broken, seal
 from echmerit.parallel.layout import Layout
 
 
@@ -39,7 +40,7 @@ class Memory:
 
 def write_restart(path: Path, memory: Memory, header: Mapping[str, Any], layout: Layout) -> None:
     """Write the arrays, and a header of plain values. All ranks call it."""
-    with new_dataset(path) if layout.rank == 0 else nullcontext() as file:
+    with new_dataset(path, finish=seal) if layout.rank == 0 else nullcontext() as file:
         if file is not None:
             file.setncatts({**stamp("restart"), "header": json.dumps(header)})
         for name, local in memory.by_column.items():
@@ -73,6 +74,12 @@ def read_header(path: Path) -> dict[str, Any]:
 
 def verify(path: Path) -> None:
     """Read a whole restart, so that damage raises InputError."""
+    try:
+        broken = is_broken(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    if broken:
+        raise InputError(f"{path}: cannot be read: it is damaged or no restart. Use another one.")
     with open_stamped(path, "restart") as file:
         json.loads(file.header)
         for variable in file.variables.values():
