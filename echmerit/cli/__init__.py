@@ -9,13 +9,25 @@ import os
 import sys
 from collections.abc import Sequence
 
-from echmerit.cli import box, budget, check, column, evaluate, init, obs, prepare, report, run
+from echmerit.cli import (
+    boundary,
+    box,
+    budget,
+    check,
+    column,
+    evaluate,
+    init,
+    obs,
+    prepare,
+    report,
+    run,
+)
 from echmerit.core.errors import InputError, RunError
 from echmerit.core.version import __version__
 from echmerit.parallel import failure
 from echmerit.parallel.world import launched_rank
 
-VERBS = (init, prepare, check, run, budget, report, evaluate, obs, box, column)
+VERBS = (init, prepare, check, run, budget, report, evaluate, obs, boundary, box, column)
 _EPILOG = """example:
   echmerit init study && mpirun -n 2 echmerit run study/run.toml
 

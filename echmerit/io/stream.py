@@ -87,7 +87,7 @@ class FieldStream:
 
     def _define(self, file: netCDF4.Dataset) -> None:
         plan = self._plan
-        file.setncatts({**stamp("fields"), **plan.attributes})
+        file.setncatts({**stamp("fields"), **plan.attributes, "interval": str(plan.interval)})
         coordinates.define_horizontal(file, self._context.grid)
         if plan.pressure_levels:
             coordinates.define_pressure(file, plan.pressure_levels)
