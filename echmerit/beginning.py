@@ -1,5 +1,6 @@
 """Where a new run starts from, if not from the processes' own first guesses."""
 
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +11,12 @@ from echmerit.core.constants import GRAVITY, R_DRY, STANDARD_PRESSURE
 from echmerit.core.grid import Grid, Levels
 from echmerit.core.process import Context
 from echmerit.core.state import State
+from echmerit.dynamics.initial import limit_vapour
 from echmerit.io import restart
 from echmerit.io.bilinear import Bilinear, between_levels
 from echmerit.io.files import open_stamped
 from echmerit.io.inputs import Inputs
+from echmerit.io.nudging_file import LONGEST_GAP, WORDS, coverage, is_prepared, list_records
 from echmerit.io.spun_up import read_spun_up
 from echmerit.io.vertical import interpolate
 
@@ -120,6 +123,49 @@ class Branch(Beginning):
             restart.read_restart(self._path, memory, self._context.layout)
 
 
+class Reanalysis(Beginning):
+    """A start from a prepared reanalysis. What that lacks stays the built-in weather."""
+
+    def __init__(self, config: Config, context: Context, path: Path) -> None:
+        super().__init__(config, context)
+        records, start = sorted(list_records(path, context.grid, context.levels)), context.start
+        before = [one for one in records if timedelta(0) <= start - one.time <= LONGEST_GAP]
+        after = [one for one in records if timedelta(0) <= one.time - start <= LONGEST_GAP]
+        if not (before and after):
+            times = dict.fromkeys(
+                f"{one.time:%Y-%m-%dT%H:%M}" for one in records[:1] + records[-1:]
+            )
+            raise config.refuse(
+                "run.initial",
+                f"{path} covers {' to '.join(times) or 'no time'}, and not the run's start, "
+                f"{start:%Y-%m-%dT%H:%M}. Change run.start, or prepare that date.",
+            )
+        earlier, later = before[-1].read(), after[0].read()
+        weight = (start - before[-1].time) / (after[0].time - before[-1].time or LONGEST_GAP)
+        whole = {name: earlier[name] + weight * (later[name] - earlier[name]) for name in earlier}
+        self._fields = {name: values[:, context.columns.index] for name, values in whole.items()}
+        held = coverage(whole, context.levels)
+        lacking = [words for name, words in WORDS.items() if name not in held]
+        if any(np.isnan(whole[name]).any() for name in held):
+            lacking.append("the other heights")
+        self.description = (
+            f"The weather starts from {path.name}: {'; '.join(held.values())}. "
+            + (f"From the built-in state: {', '.join(lacking)}. " if lacking else "")
+            + self.description
+        ).strip()
+
+    def set_weather(self, state: State) -> None:
+        for name, values in self._fields.items():
+            if name == "humidity":
+                name, values = "vapour", values / (1.0 - values)
+            values = values.reshape(state[name].shape)
+            np.copyto(state[name], values, where=~np.isnan(values))
+        pressure = self._context.levels.full_pressure(state["surface_pressure"])
+        limit_vapour(state["vapour"], state["temperature"], pressure)
+
+
 def beginning_of(config: Config, context: Context) -> Beginning:
     initial = config.run.initial
-    return Beginning(config, context) if initial is None else Branch(config, context, initial)
+    if initial is None:
+        return Beginning(config, context)
+    return (Reanalysis if is_prepared(initial) else Branch)(config, context, initial)

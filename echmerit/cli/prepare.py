@@ -4,12 +4,13 @@ Files may be netCDF or GRIB, in any order. docs/own-data.md lists the forms that
 """
 
 import argparse
+import inspect
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
 from pathlib import Path
 
-from echmerit.cli import options
+from echmerit.cli import options, prepare_emissions
 from echmerit.core.clock import Span
 from echmerit.core.errors import InputError, suggest
 from echmerit.prepare.corrections import AXIS_ROLES, Corrections
@@ -19,12 +20,24 @@ EXAMPLE = "echmerit prepare nudging era5_*.nc --truncation 42 --levels 19 -o nud
 
 def add_arguments(parser: ArgumentParser) -> None:
     kinds = parser.add_subparsers(title="kinds of data", metavar="KIND", required=True)
+    nudging = _add_kind(kinds, "nudging", _nudging, EXAMPLE)
+    nudging.add_argument(
+        "--level-table",
+        metavar="FILE",
+        type=Path,
+        help="A and B of model levels that come without them: ECMWF's table as CSV, or a GRIB file",
+    )
+    nudging.add_argument(
+        "--allow-gaps", action="store_true", help="accept uneven times, a day apart at most"
+    )
     sea = _add_kind(kinds, "sst", _sst, "echmerit prepare sst tos.nc --truncation 42 -o sst.nc")
     sea.add_argument(
         "--climatology",
         action="store_true",
         help="average the years into 12 months that serve for any year",
     )
+    inventory = _add_kind(kinds, "emissions", _emissions, prepare_emissions.EXAMPLE)
+    prepare_emissions.add_arguments(inventory)
 
 
 def execute(arguments: Namespace) -> int:
@@ -35,6 +48,27 @@ def execute(arguments: Namespace) -> int:
         print(line)
     print(f"Wrote {arguments.output}.")
     return 0
+
+
+def _nudging(arguments: Namespace) -> list[str]:
+    """Reanalysis, to nudge a run or to start one.
+
+    The roles for --variable are ua, va, ta, hus, hur, zg, pfull and delp on levels, and ps, lnsp
+    and orog at the ground.
+    """
+    from echmerit.core.grid import Grid, Levels
+    from echmerit.prepare.nudging import prepare_nudging
+    from echmerit.prepare.weather_roles import ROLES
+
+    return prepare_nudging(
+        arguments.files,
+        Grid(arguments.truncation),
+        Levels.echam(arguments.levels),
+        arguments.output,
+        _corrections(arguments, ROLES),
+        arguments.level_table,
+        arguments.allow_gaps,
+    )
 
 
 def _sst(arguments: Namespace) -> list[str]:
@@ -49,6 +83,23 @@ def _sst(arguments: Namespace) -> list[str]:
     return prepare_sea(arguments.files, grid, arguments.output, corrections, arguments.climatology)
 
 
+def _emissions(arguments: Namespace) -> list[str]:
+    """An inventory of mercury or of the oxidants' precursors.
+
+    The roles for --variable are the species, such as hg0, hg2, hgp, hg (their total), nox, co,
+    so2, nh3 and voc, and sector for an axis. A text table of cells is read too. docs/inventories.md
+    has the forms.
+    """
+    from echmerit.core.grid import Grid
+    from echmerit.prepare.emissions import inventory
+
+    grid, choices = Grid(arguments.truncation), prepare_emissions.choices(arguments)
+    corrections = _corrections(arguments, None)
+    return inventory.prepare_emissions(
+        arguments.files, grid, arguments.output, corrections, choices
+    )
+
+
 def _add_kind(
     kinds: "argparse._SubParsersAction[ArgumentParser]",
     name: str,
@@ -59,7 +110,7 @@ def _add_kind(
     parser = kinds.add_parser(
         name,
         help=(prepare.__doc__ or "").partition("\n")[0],
-        description=prepare.__doc__,
+        description=inspect.getdoc(prepare),
         epilog=f"example:\n  {example}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

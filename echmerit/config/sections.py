@@ -21,7 +21,9 @@ class RunSettings:
     )
     output: Path = setting(Path("out"), "Folder for all that the run writes.")
     initial: Path | None = setting(
-        None, "A restart of another run, on any grid, from whose state this one branches."
+        None,
+        "A restart of another run, on any grid, from whose state this one branches; or a prepared "
+        "reanalysis that covers the start, whose weather it takes.",
     )
     composition: str = setting(
         "first-guess",

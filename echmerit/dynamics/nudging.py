@@ -15,6 +15,7 @@ from echmerit.dynamics.settings import NudgingSettings
 from echmerit.dynamics.stack import level_rows, read_state
 from echmerit.dynamics.tendencies import exp_pressure
 from echmerit.dynamics.transforms import Rows, Transforms
+from echmerit.io.nudging_file import WORDS
 
 FIELDS = (
     Field("nudging_temperature", "K s-1", "heating by nudging", LEVEL, True, "ta_nudging"),
@@ -28,6 +29,8 @@ _FREE_SIGMA, _NUDGED_SIGMA = 0.85, 0.7  # zonal nudging fades in above the bound
 class NoNudging:
     """A free run."""
 
+    description = ""
+
     def apply(self, state: State, step: Step) -> None:
         for field in FIELDS:
             state[field.name][:] = 0.0
@@ -35,6 +38,11 @@ class NoNudging:
 
 class ZonalNudging:
     """Relaxes the zonal means of temperature and of u, which is that of vorticity."""
+
+    description = (
+        "Only the zonal mean of the weather is nudged, to ERA5's climatology: the storms are the "
+        "model's own, not those of the named year."
+    )
 
     def __init__(self, settings: NudgingSettings, context: Context) -> None:
         self._levels = context.levels
@@ -80,6 +88,22 @@ class WaveNudging:
         ]
         self._rates = np.repeat([rate(time) for time in hours], [n, n, n, 1])[:, None]
         self._resolved = transforms.degree <= self._series.resolved_wavenumber
+        self.description = self._describe(settings)
+
+    def _describe(self, settings: NudgingSettings) -> str:
+        hours = {
+            "u": settings.vorticity_hours + settings.divergence_hours,
+            "temperature": settings.temperature_hours,
+            "surface_pressure": settings.pressure_hours,
+        }
+        nudged = {name: where for name, where in self._series.coverage.items() if hours.get(name)}
+        free = [WORDS[name] for name in hours if name not in nudged]
+        first, *more = settings.paths
+        return (
+            f"Nudged to {first.name}{f' and {len(more)} more' if more else ''}, up to wavenumber "
+            f"{self._series.resolved_wavenumber}: {'; '.join(nudged.values()) or 'nothing'}."
+            + (f" Not nudged: {', '.join(free)}." if free else "")
+        )
 
     def apply(self, state: State, step: Step) -> None:
         stack = self._rows.columns

@@ -72,6 +72,7 @@ class Dynamics(Process):
         self._transforms = transforms = Transforms(context.layout, len(levels))
         self._leapfrog = Leapfrog(settings, levels, transforms.degree, transforms.order)
         self._nudging = build_nudging(nudging, context, transforms)
+        self.description = self._nudging.description
         if orography is None:
             orography = context.inputs.local("surface", "orography")
         self._ground = GRAVITY * orography

@@ -12,7 +12,6 @@ from echmerit.core.grid import Grid
 from echmerit.io import prepared
 from echmerit.io.files import new_dataset, open_stamped
 
-FREEZING_POINT = 271.38  # of sea water [K]
 CLIMATOLOGY_YEAR = 2001  # in which a climatology's months are dated
 VARIABLES = {
     "sst": prepared.Variable("tos", "K", "sea_surface_temperature", (200.0, 330.0)),

@@ -27,6 +27,7 @@ class Resampler:
 
     def __init__(self, grid: Grid, cubic: bool, least_share: float) -> None:
         self._grid, self._cubic, self._least_share = grid, cubic, least_share
+        self.size = grid.n_columns
         self._known: dict[tuple[bytes, bytes, int], tuple[FloatArray, FloatArray]] = {}
 
     def __call__(self, source: Horizontal, values: FloatArray) -> FloatArray:

@@ -13,7 +13,7 @@ import numpy as np
 from echmerit.core.arrays import FloatArray
 from echmerit.core.errors import InputError
 from echmerit.core.grid import Grid
-from echmerit.io.sea_file import CLIMATOLOGY_YEAR, FREEZING_POINT, month_centre, write_sea
+from echmerit.io.sea_file import CLIMATOLOGY_YEAR, month_centre, write_sea
 from echmerit.prepare.catalogue import Catalogue, check_agreement, only_one, single_positions
 from echmerit.prepare.corrections import Corrections
 from echmerit.prepare.plausible import Quantity
@@ -38,7 +38,8 @@ ROLES = {
         ("sea_ice_area_fraction",),
     ),
 }
-_PHYSICAL = {"sst": (FREEZING_POINT, np.inf), "ice": (0.0, 1.0)}
+_COLDEST = 271.35  # K, the sea's temperature under ice in AMIP and HadISST
+_PHYSICAL = {"sst": (_COLDEST, np.inf), "ice": (0.0, 1.0)}
 # AMIP's boundary values are not means: they give the means when interpolated and then clipped.
 _BOUNDARY_NAMES = ("tosbcs", "siconcbcs", "sicbcs", "sst_cpl", "ice_cov")
 _UNDER_ICE = -1000.0  # HadISST's mark in place of a temperature
@@ -139,7 +140,7 @@ class _Maps:
             stored = variable.read(record, single_positions(variable))
             values = scale * stored + offset
             if role == "sst":
-                values[stored == _UNDER_ICE] = FREEZING_POINT
+                values[stored == _UNDER_ICE] = _COLDEST
             elif variable.short_name.lower() in _BOUNDARY_NAMES:
                 quantity = replace(quantity, limits=(-np.inf, np.inf))
             copies.append((variable, quantity.checked(variable, values)))

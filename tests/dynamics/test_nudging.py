@@ -8,9 +8,9 @@ import pytest
 
 from echmerit.dynamics.climatology import Climatology
 from echmerit.dynamics.nudging import WaveNudging, ZonalNudging
-from echmerit.dynamics.nudging_file import write_nudging
 from echmerit.dynamics.settings import NudgingSettings
 from echmerit.dynamics.transforms import Transforms
+from echmerit.io.nudging_file import write_nudging
 from tests.dynamics.support import WEATHER, at_rest, real_weather
 from tests.support import START, make_context
 

@@ -10,7 +10,8 @@ import xarray
 
 from echmerit.core.errors import InputError, RunError
 from echmerit.core.grid import Grid, Levels
-from echmerit.dynamics.nudging_file import NudgingSeries, write_nudging
+from echmerit.dynamics.nudging_file import NudgingSeries
+from echmerit.io.nudging_file import write_nudging
 from tests.support import START, make_context
 
 CONTEXT = replace(make_context(), end=START + timedelta(hours=48))
@@ -107,7 +108,7 @@ def test_a_missing_file_is_named_before_or_during_the_run(tmp_path):
 @pytest.mark.parametrize(
     ("records", "message"),
     [
-        ([(at(0), {"surface_pressure": np.full(2048, 1013.0)})], "surface_pressure is 1013"),
+        ([(at(0), {"surface_pressure": np.full(2048, 1013.0)})], "surface air pressure is 1013"),
         ([(at(0), {"u": np.zeros((19, 2048))})], "one wind component"),
         ([(at(6), {}), (at(0), {})], "in order"),
         ([], "nothing to write"),

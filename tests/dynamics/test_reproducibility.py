@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from echmerit.dynamics.nudging_file import write_nudging
 from echmerit.dynamics.settings import DynamicsSettings, NudgingSettings
+from echmerit.io.nudging_file import write_nudging
 from echmerit.parallel.world import world
 from tests.dynamics.support import WEATHER, Run, real_weather
 from tests.support import START, make_context, run_python

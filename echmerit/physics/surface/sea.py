@@ -1,4 +1,4 @@
-"""The prescribed sea: the one source of its temperature and its ice."""
+"""The prescribed sea's temperature and ice, from the built-in climatology."""
 
 from datetime import datetime
 
@@ -13,6 +13,8 @@ _LEAST_ICE = 1e-3  # less is noise: the source has 0.0004 on the equator
 
 class SeaClimatology:
     """The built-in yearly cycle, interpolated so that monthly means are kept."""
+
+    description = "Sea temperature and ice are the built-in climatology, not the named year's."
 
     def __init__(self, inputs: Inputs) -> None:
         self._temperature = inputs.cycle("surface", "sst", keep_means=True)

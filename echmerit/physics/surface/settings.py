@@ -1,6 +1,7 @@
 """Settings of the surface, the boundary layer and the land."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from echmerit.core.settings import setting
 
@@ -9,6 +10,9 @@ from echmerit.core.settings import setting
 class SurfaceSettings:
     """The ground and the boundary layer."""
 
+    sst: Path | None = setting(
+        None, "Sea temperature and ice from `echmerit prepare sst`, in place of the built-in ones"
+    )
     mixing_length: float = setting(
         150.0, "Asymptotic mixing length in the boundary layer", "m", minimum=30.0, maximum=500.0
     )

@@ -1,0 +1,209 @@
+"""`echmerit prepare nudging`: a reanalysis on the model's grid, levels and orography."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from echmerit.core.arrays import FloatArray
+from echmerit.core.errors import InputError
+from echmerit.core.grid import Grid, Levels
+from echmerit.io.inputs import Inputs
+from echmerit.io.nudging_file import LONGEST_GAP, coverage, write_nudging
+from echmerit.prepare import profiles
+from echmerit.prepare.analysis import Analysis, ground_map
+from echmerit.prepare.catalogue import Catalogue
+from echmerit.prepare.corrections import Corrections
+from echmerit.prepare.reader.dates import Date
+from echmerit.prepare.resample import Resampler
+from echmerit.prepare.source_levels import LevelTable
+from echmerit.prepare.weather_roles import ROLES, recognise
+
+_NUDGED = {"ua": "u", "va": "v", "ta": "temperature"}
+_PRESSURES = ("lnsp", "ps")
+
+Fields = dict[str, FloatArray]
+
+
+def prepare_nudging(
+    paths: Sequence[Path],
+    grid: Grid,
+    levels: Levels,
+    output: Path,
+    corrections: Corrections,
+    level_table: Path | None = None,
+    allow_gaps: bool = False,
+) -> list[str]:
+    """Write a prepared file, and return what the user should know of it."""
+    table = LevelTable.read(level_table) if level_table else None
+    catalogue = Catalogue(paths, corrections, recognise, timeless=["orog"])
+    leading = _leading_roles(catalogue)
+    dates = _dates(catalogue, leading, allow_gaps)
+    converter = _Converter(catalogue, grid, levels, table)
+    resolved = min((catalogue.fewest_longitudes[role] - 1) // 3 for role in leading)
+    covered: list[str] = []
+
+    def records() -> Iterator[tuple[datetime, Fields]]:
+        for date in dates:
+            fields = converter.fields_at(date)
+            covered[:] = covered or coverage(fields, levels).values()
+            yield date.gregorian(), fields
+
+    write_nudging(output, grid, levels, records(), resolved, catalogue.sources(ROLES), True)
+    when = f"{len(dates)} times from {dates[0]} to {dates[-1]}"
+    return [
+        f"T{grid.truncation} L{len(levels)}, {when if dates[1:] else f'{dates[0]} alone'}, up to "
+        f"wavenumber {min(resolved, grid.truncation)}.",
+        f"It holds {'; '.join(covered)}.",
+        *converter.notes,
+        *(["One time can start a run (run.initial), but cannot nudge one."] * (len(dates) == 1)),
+        *catalogue.notes(),
+    ]
+
+
+def _leading_roles(catalogue: Catalogue) -> list[str]:
+    """Return the roles whose times are prepared."""
+    found = catalogue.first
+    for role, other in (("ua", "va"), ("va", "ua")):
+        if role in found and other not in found:
+            raise found[role].refusal(
+                f"the other wind component is missing. Add its file, or name it with --variable "
+                f"{other}=NAME."
+            )
+    leading = [role for role in _NUDGED if role in found]
+    if not leading and "orog" in found:
+        leading = [role for role in _PRESSURES if role in found][:1]
+    if not leading:
+        raise catalogue.lacks(
+            "wind or temperature on pressure or model levels, and no surface pressure with its "
+            "orography",
+            "Add such files, or name a variable, as in --variable ta=NAME.",
+        )
+    return leading
+
+
+def _dates(catalogue: Catalogue, leading: list[str], allow_gaps: bool) -> list[Date]:
+    """Return the dates to prepare, if every variable has them and they have no gap."""
+    dates = sorted(set().union(*(catalogue.dates[role] for role in leading)))
+    variable = catalogue.first[leading[0]]
+    try:
+        times = [date.gregorian() for date in dates]
+    except ValueError:
+        raise variable.refusal(
+            f"its dates, {dates[0]} to {dates[-1]}, are not all on the Gregorian calendar. Give "
+            "a reanalysis, or date it anew with --date and --interval."
+        ) from None
+    steps = sorted(later - earlier for earlier, later in pairwise(times))
+    for earlier, later in pairwise(times):
+        usual, gap = steps[(len(steps) - 1) // 2], later - earlier
+        if gap > LONGEST_GAP or (gap > 1.5 * usual and not allow_gaps):
+            allow = ", or accept it with --allow-gaps" if gap <= LONGEST_GAP else ""
+            raise InputError(
+                f"{catalogue.name}: there is a gap in time of {gap / timedelta(hours=1):g} h, from "
+                f"{earlier:%Y-%m-%d %H:%M} to {later:%Y-%m-%d %H:%M}. Records must be evenly "
+                f"spaced, a day apart at most. Add the missing times{allow}."
+            )
+    pressure = [role for role in _PRESSURES if role in catalogue.dates]
+    for roles in [*([role] for role in leading), *[pressure] * bool(pressure)]:
+        if lacking := sorted(set(dates).difference(*(catalogue.dates[role] for role in roles))):
+            raise catalogue.first[roles[0]].refusal(
+                f"no file has it for {lacking[0]}, which other variables have "
+                f"({len(lacking)} of {len(dates)} times are lacking). Add the missing files."
+            )
+    return dates
+
+
+class _Converter:
+    """Takes one date after another to the model's levels and orography."""
+
+    def __init__(
+        self, catalogue: Catalogue, grid: Grid, levels: Levels, table: LevelTable | None
+    ) -> None:
+        self._catalogue, self._levels, self._table = catalogue, levels, table
+        self._resample = Resampler(grid, cubic=True, least_share=0.5)
+        inputs = Inputs(grid, grid.columns())
+        self._ground = inputs.local("surface", "orography")
+        self._built_in = profiles.built_in_pressure(inputs)
+        own = catalogue.first.get("orog")
+        self._their_ground = None
+        if own is not None:
+            self._their_ground = ground_map("orog", (own, 0), self._resample)
+            if (peak := self._their_ground.max()) < 1000.0:
+                raise ROLES["orog"].implausible(own, f"peaks at {peak:.0f}", "some 5000")
+        self._first: tuple[Date, dict[str, int]] | None = None
+        self.notes: dict[str, None] = {}
+
+    def fields_at(self, date: Date) -> Fields:
+        analysis = Analysis(date, self._catalogue.at(date), self._resample, self._table)
+        found = {role: analysis.profile(role) for role in _NUDGED}
+        self._check_levels(date, found)
+        own = self._surface_pressure(analysis, found["ta"])
+        pressure = self._built_in if own is None else own
+        targets = self._levels.full_pressure(pressure)
+        theirs = pressure if analysis.surface_pressure is None else analysis.surface_pressure
+        ground = np.minimum(pressure, theirs)
+        fields = {
+            _NUDGED[role]: profile.at(targets, ground, lapse=role == "ta")
+            for role, profile in found.items()
+            if profile is not None
+        }
+        if humidity := analysis.profile("hus"):
+            fields["humidity"] = np.maximum(humidity.at(targets, ground), 0.0)
+        elif "temperature" in fields and (humidity := analysis.profile("hur")):
+            relative = np.clip(humidity.at(targets, ground), 0.0, 1.0)
+            fields["humidity"] = profiles.specific_humidity(
+                relative, fields["temperature"], targets
+            )
+        if own is not None:
+            fields["surface_pressure"] = own
+        if "u" in fields:
+            fields["u"][np.isnan(fields["v"])] = fields["v"][np.isnan(fields["u"])] = np.nan
+        fields = {name: values for name, values in fields.items() if np.isfinite(values).any()}
+        if not set(fields) - {"humidity"}:
+            raise InputError(
+                f"{self._catalogue.name}: at {date}, none of the model's levels lies between two "
+                "neighbouring levels of the data. Download more levels."
+            )
+        return fields
+
+    def _check_levels(self, date: Date, found: dict[str, profiles.Profile | None]) -> None:
+        """Refuse a date at which a file or a message of some level is missing."""
+        counts = {role: len(profile.values) if profile else 0 for role, profile in found.items()}
+        self._first = self._first or (date, counts)
+        for role, count in self._first[1].items():
+            if counts[role] != count:
+                raise self._catalogue.first[role].refusal(
+                    f"it has values on {count} levels at {self._first[0]}, and on {counts[role]} "
+                    f"at {date}. Add what is missing, or download it again."
+                )
+
+    def _surface_pressure(
+        self, analysis: Analysis, temperature: profiles.Profile | None
+    ) -> FloatArray | None:
+        """Return the pressure [Pa] on the model's orography, if the data determine it."""
+        theirs, their_ground = analysis.surface_pressure, self._their_ground
+        if theirs is not None and their_ground is not None:
+            self.notes["Surface pressure was moved from the data's orography to the model's."] = (
+                None
+            )
+            return profiles.moved_pressure(theirs, self._ground - their_ground, temperature)
+        height = analysis.profile("zg")
+        pressure = (
+            profiles.pressure_at_ground(height, self._ground, temperature) if height else None
+        )
+        if pressure is not None:
+            note = "Surface pressure is where the data's heights meet the model's orography."
+        elif theirs is not None:
+            note = (
+                "Surface pressure is left out: it cannot be moved to the model's orography "
+                "without the data's own. Add the surface geopotential (z, PHIS or hgt)."
+            )
+        else:
+            note = (
+                "There is no surface pressure. For it, add sp with the surface geopotential, or "
+                "geopotential on levels down to 925 hPa."
+            )
+        self.notes[note] = None
+        return pressure
