@@ -87,7 +87,7 @@ def _emissions(arguments: Namespace) -> list[str]:
     """An inventory of mercury or of the oxidants' precursors.
 
     The roles for --variable are the species, such as hg0, hg2, hgp, hg (their total), nox, co,
-    so2, nh3 and voc, and sector for an axis. A text table of cells is read too. docs/inventories.md
+    so2, nh3 and voc, and sector for an axis. A text table of cells is read too. docs/scenarios.md
     has the forms.
     """
     from echmerit.core.grid import Grid

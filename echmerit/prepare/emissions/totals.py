@@ -1,0 +1,96 @@
+"""An inventory's totals: the checks on them, and the table that is printed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from echmerit.core.arrays import FloatArray
+from echmerit.core.constants import SECONDS_PER_YEAR
+from echmerit.core.errors import InputError, RunError
+from echmerit.emissions.inventory_file import Record
+from echmerit.emissions.quantities import MERCURY_FORMS, QUANTITIES
+from echmerit.prepare.emissions.rates import seconds_in
+
+_KEPT = 1e-10
+# Mg of mercury and Tg of the others in a year: the least for a source that is spread over the
+# globe, a few thousandths of the world's total, and the most, some times that total.
+_PLAUSIBLE = {
+    "mercury": (5.0, 30000.0),
+    "nox": (0.1, 200.0),
+    "co": (3.0, 6000.0),
+    "so2": (0.15, 300.0),
+    "nh3": (0.15, 300.0),
+    "voc": (0.5, 3000.0),
+    "isoprene": (0.0, 3000.0),
+}
+_OTHER_ORGANICS = (0.0, 1000.0)
+_WIDESPREAD = 0.1  # of the model's cells
+
+
+@dataclass(frozen=True)
+class Totals:
+    """One quantity's emission [kg s-1] in each record.
+
+    Attributes:
+        spread: The share of the model's cells that emit it.
+    """
+
+    before: FloatArray
+    after: FloatArray
+    spread: float
+
+
+def _unit(quantity: str) -> tuple[str, float]:
+    return ("Mg", 1e3) if quantity in (*MERCURY_FORMS, "mercury") else ("Tg", 1e9)
+
+
+def check(
+    totals: Mapping[str, Totals], records: Sequence[Record], files: str, may_be_small: bool
+) -> None:
+    """Refuse totals that a wrong unit would give."""
+    groups: dict[str, list[Totals]] = {}
+    for quantity, one in totals.items():
+        groups.setdefault("mercury" if quantity in MERCURY_FORMS else quantity, []).append(one)
+    years = np.array([record.year for record in records])
+    if not any(one.before.any() for one in totals.values()):
+        raise InputError(f"{files}: all its values are zero or missing. Check the download.")
+    for name, group in groups.items():
+        unit, kg = _unit(name)
+        rates = sum(one.before for one in group) * SECONDS_PER_YEAR / kg
+        largest = max(np.asarray(rates)[years == year].mean() for year in set(years))
+        low, high = _PLAUSIBLE.get(name, _OTHER_ORGANICS)
+        said = f"{files}: {name} comes to {largest:.4g} {unit} a year"
+        fix = "Its unit is probably wrong: give the true one with --units NAME=UNIT"
+        if not largest <= high:
+            raise InputError(f"{said}, and over {high:g} is not plausible. {fix}.")
+        if largest < low and max(one.spread for one in group) > _WIDESPREAD and not may_be_small:
+            raise InputError(
+                f"{said}, and under {low:g} is not plausible for the whole world. {fix}. If it is "
+                "a small sector, add --accept-small."
+            )
+    for quantity, one in totals.items():
+        if not (np.abs(one.after - one.before) <= _KEPT * one.before).all():
+            raise RunError(
+                f"{files}: regridding changed the total of {quantity} by over {_KEPT:g} of it, "
+                "so nothing was written. Put the file on a regular grid, and report this."
+            )
+
+
+def table(totals: Mapping[str, Totals], records: Sequence[Record]) -> list[str]:
+    """Return the lines that give each year's mass before and after regridding."""
+    lines = [f"{'species':<12}{'year':<6}{'before':>17}{'after':>17}{'':4}{'change':>9}"]
+    seconds = np.array([seconds_in(*record) for record in records])
+    for quantity, one in totals.items():
+        unit, kg = _unit(quantity)
+        name = QUANTITIES[quantity].description if quantity in ("nox", "so2", "nh3") else quantity
+        for year in dict.fromkeys(record.year for record in records):
+            within = np.array([record.year == year for record in records])
+            before, after = ((x * seconds)[within].sum() / kg for x in (one.before, one.after))
+            change = after / before - 1.0 if before else 0.0
+            partial = records[0].month and within.sum() < 12
+            lines.append(
+                f"{name:<12}{year or 'any':<6}{before:>#17.11g}{after:>#17.11g} {unit:<3}"
+                f"{change:>9.0e}" + (f"  in {within.sum()} of 12 months" if partial else "")
+            )
+    return lines
