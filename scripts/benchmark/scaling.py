@@ -19,7 +19,7 @@ Rank = dict[str, Any]
 
 
 def per_step(report: Rank) -> Rank:
-    """Return a rank's mean step. Its report holds one writing, of which a run has one a day."""
+    """Return a rank's mean step. It wrote output every _HOURS, which a run does once a day."""
     steps, spent = report["steps"], dict(report["processes"])
     spent["between processes"] = report["cpu"] - sum(spent.values())
     spent[WRITING] *= _HOURS / 24
@@ -96,14 +96,14 @@ def analyse(alone: Rank, runs: Mapping[int, Sequence[Rank]]) -> dict[str, Any]:
 
 
 def measure(folder: Path, cores: Sequence[int]) -> dict[str, Any]:
-    """Run two hours at T42 with full chemistry and output, on one rank and on each of RANKS."""
+    """Time six hours at T42 with full chemistry and output, on one rank and on each of RANKS."""
     runs = {}
     for n in (1, *RANKS):
         tables = states.branch("full", 42, folder / f"ranks-{n}", interval=f"{_HOURS}h")
-        say(f"Scaling: {n} of {max(RANKS)} ranks.")
+        say(f"Scaling: ranks = {n}.")
         with Worker("metered", cores[:n], n) as worker:
             worker.ask_all("start", tables, True, None, True)
             worker.ask_all("advance", _HOURS)  # in which the files of output are made
-            reports = worker.ask_all("advance", _HOURS)
+            reports = worker.ask_all("advance", 3 * _HOURS)
         runs[n] = sorted(map(per_step, reports), key=lambda rank: rank["rank"])
     return analyse(runs.pop(1)[0], runs)
