@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Set up, run two days of T21 L19 with full chemistry on two ranks, print the mercury budget, and write
-# the report.
+# Set up, run two days of T21 L19 with full chemistry on two ranks, print the mercury budget, and
+# write the report.
 #   run/demo.sh [DIR]
 # DIR is by default demo/ in the checkout, or demo-2/ and so on if that is taken.
 set -euo pipefail

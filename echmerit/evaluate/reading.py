@@ -40,16 +40,19 @@ def read_observations(
         name.casefold(): place for path in sites for name, place in read_sites(Path(path)).items()
     }
     found = Observations()
+    spellings: dict[str, str] = {}
     for path in dict.fromkeys(map(Path, paths)):
         values = list(_read(path, named, found.notes))
         if not values:
             found.notes.append(f"{path}: it holds no valid value.")
         located = {one.site: one.site for one in values}
         for site in located:
-            if place := places.get(site.name.casefold()):
+            name = spellings.setdefault(site.name.casefold(), site.name)
+            located[site] = site._replace(name=name)
+            if place := places.get(name.casefold()):
                 lat, lon = (place.lat, place.lon) if None in site[1:3] else site[1:3]
                 alt = place.altitude if site.alt is None else site.alt
-                located[site] = Site(site.name, lat, lon, alt)
+                located[site] = Site(name, lat, lon, alt)
         if lost := [site.name for site in located.values() if None in site[1:3]]:
             found.notes.append(
                 f"{path}: no coordinates for {listing(lost)}. Give a table of sites with --sites."
@@ -68,6 +71,8 @@ def listing(names: Sequence[str]) -> str:
 def _read(path: Path, quantity: str | None, notes: list[str]) -> Iterator[Observation]:
     text = read_text(path).lstrip("\n")
     top = text[:20000].casefold()
+    if not text.strip():
+        raise InputError(f"{path}: it is empty. Download or save it again.")
     if "\0" in top:
         raise InputError(f"{path}: this is not text. Unpack an archive; save a workbook as CSV.")
     if re.match(r"\s*\d+[ \t,]+1001\s*\n", top):

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -29,6 +30,10 @@ def split_heading(heading: str) -> tuple[str, str]:
     unit = re.search(r"[(\[](.*)[)\]]", heading)
     name = heading[: unit.start()] if unit else heading
     return re.sub(r"[\W_]", "", name.casefold()), unit[1].strip() if unit else ""
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text)
 
 
 def is_fill(value: float) -> bool:
@@ -60,17 +65,29 @@ class Row:
 
     def number(self, column: str, low: float = -math.inf, high: float = math.inf) -> float | None:
         """Return a cell's number, or None if the cell is empty or the column is absent."""
-        text = self.text(column).replace("\N{MINUS SIGN}", "-")
         if self.is_empty(column):
             return None
-        if self.separator == "," and re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
-            raise self.refuse(column, f"the comma in '{text}' is ambiguous. Use only a point.")
+        text = self.text(column).replace("\N{MINUS SIGN}", "-")
+        if not text.isascii():  # full-width digits and narrow spaces, but no exponents
+            text = "".join(one if one in "⁰¹²³⁴⁵⁶⁷⁸⁹" else _plain(one) for one in text)
+        if re.fullmatch(r"[-+]?\d{1,3}( \d{3})+([.,]\d*)?", text):
+            text = text.replace(" ", "")
+        marked = re.fullmatch(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", text)
+        if marked and high >= 1000.0 and self._may_group_thousands(marked[1]):
+            mark = "comma" if marked[1] == "," else "point"
+            cause = "Write no mark for thousands, and the same decimal mark in every cell."
+            raise self.refuse(column, f"the {mark} in '{text}' is ambiguous. {cause}")
         if not _NUMBER.fullmatch(text.replace(",", ".")):
             raise self.refuse(column, f"'{text}' is not a number. Write one such as 53.3.")
         value = float(text.replace(",", "."))
         if not (low <= value <= high and math.isfinite(value)):
             raise self.refuse(column, f"{text} is impossible. Use {low:g} to {high:g}.")
         return value
+
+    def _may_group_thousands(self, mark: str) -> bool:
+        """Tell whether the separator, or another number in the line, casts doubt on a mark."""
+        other = r"[-+]?\d+\.\d+" if mark == "," else r"[-+]?\d+,\d+"
+        return mark == self.separator or any(re.fullmatch(other, c) for c in self.cells.values())
 
     def required(self, column: str, low: float = -math.inf, high: float = math.inf) -> float:
         if (value := self.number(column, low, high)) is None:
@@ -98,8 +115,6 @@ class Row:
         words = set(re.findall("[a-z]+", self.units.get(column, "").casefold()))
         if not side and words & {minus, minus[0]} and not words & {plus, plus[0], "negative"}:
             side = minus[0]
-        if "." not in number and number.count(",") == 1:  # degrees never reach a thousand
-            number = number.replace(",", ".")
         value = self.with_cell(column, number).required(column, -limit, limit)
         if side == minus[0] and value < 0.0:
             raise self.refuse(column, f"'{text}' is both negative and {minus}. Keep one sign.")
@@ -169,6 +184,12 @@ def _cells(line: str, separator: str) -> list[str]:
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 
+def _holds_units(cells: Sequence[str]) -> bool:
+    """Tell whether the line below a header gives units, and so has neither name nor number."""
+    unnamed = cells[0].casefold() in (*_EMPTY, "unit", "units") or cells[0].startswith(("(", "["))
+    return unnamed and not any(re.match(r"[-+]?\.?\d", cell) for cell in cells)
+
+
 def _rows(
     path: Path,
     lines: list[str],
@@ -182,8 +203,13 @@ def _rows(
     reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
     try:
         for raw in reader:
-            cells, line = [cell.strip() for cell in raw], header + reader.line_num
+            cells = [cell.replace("\N{NO-BREAK SPACE}", " ").strip() for cell in raw]
+            line = header + reader.line_num
             if not any(cells) or (cells[0].startswith("#") and not any(cells[1:])):
+                continue
+            if line == header + 1 and _holds_units(cells):
+                below = {n: cell.strip("()[] ") for n, cell in zip(names, cells, strict=False)}
+                units = {name: unit or below.get(name, "") for name, unit in units.items()}
                 continue
             if loose in names:
                 at = names.index(str(loose))

@@ -87,10 +87,7 @@ def _table(budget: Budget) -> str:
     return markup.table(rows)
 
 
-def budget_section(folder: Path) -> str:
-    if not (folder / "budget.nc").exists():
-        return ""
-    budget = Budget.read(folder)
+def budget_section(budget: Budget) -> str:
     burden = 0.5 * (budget.burden_start + budget.burden_end).sum()
     removed = (budget.total("wet_deposition") + budget.total("dry_deposition")).sum()
     text = (

@@ -15,7 +15,7 @@ body { font: 16px/1.45 system-ui, sans-serif; color: #222; background: #fff; max
 h1 { margin-bottom: 0 } h2 { border-bottom: 1px solid #ccc; margin-top: 2em }
 nav a { margin-right: 1em; white-space: nowrap } a { color: #1b5e9b }
 .grid { display: grid; gap: 20px; align-items: start; margin: 16px 0;
-  grid-template-columns: repeat(auto-fill, minmax(min(460px, 100%), 1fr)) }
+  grid-template-columns: repeat(auto-fill, minmax(min(520px, 100%), 1fr)) }
 .grid.small { grid-template-columns: repeat(auto-fill, minmax(min(160px, 100%), 1fr)) }
 figure { margin: 0 } img, svg { width: 100%; height: auto; display: block }
 figcaption { font-size: 14px; color: #444 } summary { cursor: pointer }

@@ -9,6 +9,7 @@ from echmerit.evaluate.report import cycle, maps, markup, stations
 from echmerit.evaluate.report.climate import Climate
 from echmerit.evaluate.sampling import Run
 from echmerit.evaluate.timeline import moment
+from echmerit.io.budget import Budget
 from echmerit.io.text import read_text
 
 _INPUTS = {
@@ -74,7 +75,10 @@ def report_page(run: Run, pairing: Pairing | None = None) -> str:
         surface=[*(name for chart in charts for name in chart.outputs.split()), *cycle.DRIFTING],
         zonal=[chart.outputs for group in maps.ZONAL_MEANS.values() for chart in group],
     )
-    sections = {"Budget": cycle.budget_section(run.folder), "Drift": cycle.drift_section(climate)}
+    sections = {}
+    if (run.folder / "budget.nc").exists():
+        sections["Budget"] = cycle.budget_section(Budget.read(run.folder))
+    sections["Drift"] = cycle.drift_section(climate)
     for name, group in maps.MAPS.items():
         pictures = []
         for chart in group:
