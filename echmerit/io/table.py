@@ -208,7 +208,8 @@ def _rows(
             if not any(cells) or (cells[0].startswith("#") and not any(cells[1:])):
                 continue
             if line == header + 1 and _holds_units(cells):
-                below = {n: cell.strip("()[] ") for n, cell in zip(names, cells, strict=False)}
+                pairs = zip(names, (cell.strip("()[] ") for cell in cells), strict=False)
+                below = {name: cell for name, cell in pairs if cell.casefold() not in _EMPTY}
                 units = {name: unit or below.get(name, "") for name, unit in units.items()}
                 continue
             if loose in names:

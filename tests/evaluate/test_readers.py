@@ -18,6 +18,7 @@ CLEAN = Observation(
     ("text", "encoding"),
     [
         (HEADER + "Råö,57.4,-11.9,1200,2001-01-01,2001-02-01,hg0,1.5,ng/m3", "utf-8-sig"),
+        (HEADER + ",,,-,,,,-,\nRåö,57.4,-11.9,1200,2001-01,,hg0,1.5,ng/m3", "utf-8"),
         (
             "Mercury; 2001\n\nSITE;LAT;LON;ALT;START;END;VALUE;UNIT\n;;;\n"
             "Råö;57,4;348,1;1 200;01.01.2001;31.01.2001;1,5;NG/M³\n\n",
@@ -28,7 +29,7 @@ CLEAN = Observation(
             "utf-16",
         ),
         (
-            "site,lat,lon (°W),alt,year,month,Hg0\n,,,m,,,µg/m3\nRåö,57.4,11.9,1200,2001,1,.0015",
+            "site,lat,lon (°W),alt,year,month,Hg0\n,-,-,m,-,-,µg/m3\nRåö,57.4,11.9,1200,2001,1,.0015",
             "utf-8",
         ),
         (

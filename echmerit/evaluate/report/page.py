@@ -24,7 +24,6 @@ _INPUTS = {
 
 
 def _introduction(run: Run, climate: Climate) -> str:
-    days = (run.end - run.start) / SECONDS_PER_DAY
     summary = (
         f"{moment(run.start):%Y-%m-%d %H:%M} to {moment(run.end):%Y-%m-%d %H:%M} UTC, "
         f"T{run.attributes['truncation']} L{len(climate.pressure)}, {run.attributes['source']}. "
@@ -35,9 +34,9 @@ def _introduction(run: Run, climate: Climate) -> str:
     remarks = [run.attributes.get("comment", ""), f"Built-in inputs: {'; '.join(names) or 'none'}."]
     if not _follows_reanalysis(run) and "weather" not in remarks[0]:
         remarks.append("The model made its own weather, which is not that of the named year.")
-    if days < 365:
+    if run.end - run.start < 365 * SECONDS_PER_DAY:
         remarks.append(
-            f"The output spans {days:.3g} days. Rates a year are scaled up from that time, and the "
+            "The output is of under a year. Rates a year are scaled up from its time, and the "
             "maps are not annual means."
         )
     return markup.paragraph(summary) + markup.notes(filter(None, remarks))
