@@ -29,7 +29,7 @@ CLEAN = Observation(
             "utf-16",
         ),
         (
-            "site,lat,lon (°W),alt,year,month,Hg0\n,-,-,m,-,-,µg/m3\nRåö,57.4,11.9,1200,2001,1,.0015",
+            "site,lat,lon(°W),alt,year,month,Hg0\n,,,m,,,µg/m3\nRåö,57.4,11.9,1200,2001,1,.0015",
             "utf-8",
         ),
         (
