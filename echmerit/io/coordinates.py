@@ -56,6 +56,7 @@ def define_vertical(file: netCDF4.Dataset, levels: Levels) -> None:
             (name,),
             ap / STANDARD_PRESSURE + bp,
             standard_name="atmosphere_hybrid_sigma_pressure_coordinate",
+            computed_standard_name="air_pressure",
             units="1",
             positive="down",
             axis="Z",
@@ -63,11 +64,10 @@ def define_vertical(file: netCDF4.Dataset, levels: Levels) -> None:
         )
         add_variable(file, f"ap{suffix}", (name,), ap, long_name="hybrid A", units="Pa")
         add_variable(file, f"b{suffix}", (name,), bp, long_name="hybrid B", units="1")
-    file["lev"].bounds = "lev_bnds"
-    edges, terms = a / STANDARD_PRESSURE + b, "ap: ap_bnds b: b_bnds ps: ps"
-    add_variable(file, "lev_bnds", ("lev", "bnds"), edges, formula_terms=terms)
-    add_variable(file, "ap_bnds", ("lev", "bnds"), a, long_name="hybrid A at bounds", units="Pa")
-    add_variable(file, "b_bnds", ("lev", "bnds"), b, long_name="hybrid B at bounds", units="1")
+    for name, edges in (("lev", a / STANDARD_PRESSURE + b), ("ap", a), ("b", b)):
+        file[name].bounds = f"{name}_bnds"
+        add_variable(file, f"{name}_bnds", ("lev", "bnds"), edges)
+    file["lev_bnds"].formula_terms = "ap: ap_bnds b: b_bnds ps: ps"
 
 
 def define_pressure(file: netCDF4.Dataset, pressures: Sequence[float]) -> None:

@@ -65,11 +65,11 @@ class Sampler:
             if one.dims:
                 position = pressure_of(column, context.levels, ground)
                 values[one.name] = interpolate(column, position, pressure)
-                values |= {f"{one.name}_profile": column} if profiles else {}
-        whole = {name: np.empty((*one.shape[:-1], len(places))) for name, one in values.items()}
+                values |= {f"{one.name}_profile": column.T} if profiles else {}
+        whole = {name: np.empty((len(places), *one.shape[1:])) for name, one in values.items()}
         for theirs, part in context.layout.collect((mine, values)):
-            for name, one in part.items():
-                whole[name][..., theirs] = one
+            for name, array in part.items():
+                whole[name][theirs] = array
         return whole
 
 
@@ -163,7 +163,7 @@ class StationStream(_PointStream):
             attributes = coordinates.attributes_of(one) | {"coordinates": "site lat lon"}
             _add_variable(file, one.name, ("time", "station"), attributes)
             if self._profiles and one.dims:
-                dims = ("time", *coordinates.vertical_dims(one), "station")
+                dims = ("time", "station", *coordinates.vertical_dims(one))
                 _add_variable(file, f"{one.name}_profile", dims, attributes)
 
 
@@ -205,4 +205,5 @@ class TrackStream(_PointStream):
             _add_variable(file, key, ("time",), attributes)
         for one in self._sampler.diagnostics:
             attributes = coordinates.attributes_of(one) | {"coordinates": "time lat lon alt"}
+            attributes["CDI_grid_type"] = "trajectory"  # without it, CDO skips the variable
             _add_variable(file, one.name, ("time",), attributes)

@@ -70,11 +70,11 @@ def test_stations_stand_in_their_cell_at_their_height(out):
     stations, steps = load(out, "stations"), load(out, "stream_steps").isel(time=slice(1, None))
     coast = column(steps, 53.33, -9.9)
     np.testing.assert_array_equal(stations.time, steps.time)
-    np.testing.assert_array_equal(stations.hg0_profile[..., 0], coast.hg0)
+    np.testing.assert_array_equal(stations.hg0_profile[:, 0], coast.hg0)
     np.testing.assert_array_equal(stations.hg0[:, 0], coast.hg0[:, -1])
     np.testing.assert_array_equal(stations.hg_wetdep[:, 0], coast.hg_wetdep)
     np.testing.assert_allclose(stations.alt[:, 1], 3397, rtol=1e-9)
-    cooling = (stations.ta_profile[:, -1, 1] - stations.ta[:, 1]) / 3.397
+    cooling = (stations.ta_profile[:, 1, -1] - stations.ta[:, 1]) / 3.397
     assert ((cooling > 3.5) & (cooling < 8)).all()  # K per km
 
 

@@ -91,6 +91,12 @@ def read_record(path: Path, record: int) -> FloatArray:
     return np.array(values)
 
 
+def _rounded(values: FloatArray) -> FloatArray:
+    """Keep `_BITS` bits. netCDF's own rounding adds an attribute whose name CF forbids."""
+    mantissa, exponent = np.frexp(values)
+    return np.ldexp(np.round(mantissa * 2 ** (_BITS + 1)), exponent - _BITS - 1)
+
+
 def write_records(path: Path, axes: Axes, records: Iterable[tuple[Month, FloatArray]]) -> None:
     """Write an archive, which appears whole or not at all."""
     months, values = zip(*sorted(records, key=lambda record: record[0].month), strict=True)
@@ -100,14 +106,14 @@ def write_records(path: Path, axes: Axes, records: Iterable[tuple[Month, FloatAr
             "Gases are means over the times when a cell was in the troposphere, and cloud_ fields "
             "over the times when it held reacting cloud water. Zero: there was no such time."
         )
-        file.createDimension("month", len(months))
+        file.createDimension("month", None)  # CDO takes only an unlimited axis for its steps
         for name, kind, meaning in (
             ("month", "i4", "calendar month"),
             ("year", "i4", "year from which the month is taken"),
             ("days", "f8", "days of the month that went into its means"),
         ):
             variable = file.createVariable(name, kind, ("month",))
-            variable.setncatts({"long_name": meaning, "units": "1"})
+            variable.long_name = meaning
             variable[:] = [getattr(one, name) for one in months]
         for name, attributes in _AXES.items():
             file.createDimension(name, len(getattr(axes, name)))
@@ -115,8 +121,8 @@ def write_records(path: Path, axes: Axes, records: Iterable[tuple[Month, FloatAr
             file[name][:] = getattr(axes, name)
         for n, field in enumerate(OXIDANTS):
             variable = file.createVariable(
-                field.name, "f4", ("month", *_AXES), zlib=True, significant_digits=_BITS,
-                quantize_mode="BitRound", chunksizes=(1, *values[0].shape[1:]),
+                field.name, "f4", ("month", *_AXES), zlib=True,
+                chunksizes=(1, *values[0].shape[1:]),
             )  # fmt: skip
             variable.setncatts({"long_name": field.description, "units": field.units})
-            variable[:] = np.array([one[n] for one in values], dtype=np.float32)
+            variable[:] = _rounded(np.array([one[n] for one in values]))
