@@ -27,10 +27,21 @@ max_wall=11h30m  # keep it below the queue's limit above, with time to write a r
 cd {folder} || exit 1
 {environment}
 
-mpirun -n "$ranks" {python} -m echmerit run run.toml --resume --max-wall "$max_wall"
-status=$?
+mpirun -n "$ranks" {python} -m echmerit run run.toml --resume --max-wall "$max_wall" &
+model=$!
+
+# Pass a signal on, and wait for the restart. SIGTERM, which cancels a job, also ends the chain.
+waiting=yes cancelled=
+trap 'waiting=yes; kill -USR1 "$model"' USR1
+trap 'waiting=yes cancelled=yes; kill -USR1 "$model"' TERM
+while [ -n "$waiting" ]; do
+  waiting=
+  wait "$model"
+  status=$?
+done
+
 # 0: the run has ended. 3: it stopped with a restart. Any other is a failure, and ends the chain.
-if [ "$status" -eq 3 ]; then
+if [ "$status" -eq 3 ] && [ -z "$cancelled" ]; then
   exec {submit} job.{queue}
 fi
 exit "$status"
@@ -42,7 +53,7 @@ def job_scripts(folder: Path) -> dict[str, str]:
     folder = folder.absolute()
     python, home = Path(sys.executable), Path(__file__).resolve().parents[2]
     environment = [f'export PATH={shlex.quote(str(python.parent))}:"$PATH"']
-    if home.name != "site-packages":
+    if home.name not in ("site-packages", "dist-packages"):
         environment.append(f"export PYTHONPATH={shlex.quote(str(home))}")
     name = "hg-" + re.sub(r"[^A-Za-z0-9_-]", "_", folder.name)[:12]
     return {
