@@ -1,17 +1,22 @@
 """Nothing is lost or overwritten, whatever ends a run."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
 
+import netCDF4
+import numpy as np
 import pytest
+import xarray as xr
 
 import echmerit
 from echmerit.cli import main
 from echmerit.driver.directory import RunDirectory
 from echmerit.io import restart
+from scripts.check_kills import differences
 from tests.driver.runs import (
     MERCURY_ONLY,
     arguments,
@@ -41,6 +46,17 @@ class Spoiler(echmerit.Process):
 
 config = echmerit.Config.load(sys.argv[1], ["{MERCURY_ONLY}", "{EVERY_STEP}"])
 echmerit.run(config, add=[Spoiler])
+"""
+
+# MPI starts first, as it keeps its shared memory in files.
+FULL_DISK = """
+import resource, sys
+from echmerit.cli import main
+from echmerit.parallel.world import world
+
+world()
+resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[1]),) * 2)
+sys.exit(main(sys.argv[2:]))
 """
 
 
@@ -118,8 +134,9 @@ def test_refused_input_is_printed_once_under_mpirun(tmp_path):
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGUSR1])
-def test_a_signal_stops_the_run_with_a_restart(tmp_path, number):
-    command = [sys.executable, "-m", "echmerit"]
+@pytest.mark.parametrize("launcher", [[], ["mpirun", "-n", "2"]], ids=["alone", "mpirun"])
+def test_a_signal_stops_the_run_with_a_restart(tmp_path, launcher, number):
+    command = [*launcher, sys.executable, "-m", "echmerit"]
     command += arguments(tmp_path, MERCURY_ONLY, "run.length=1y")
     with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as job:
         while job.poll() is None and not (tmp_path / "out" / "config.toml").exists():
@@ -129,3 +146,52 @@ def test_a_signal_stops_the_run_with_a_restart(tmp_path, number):
     assert job.returncode == 3
     assert f"Stopped by {number.name}" in log
     assert restart.read_header(max((tmp_path / "out").glob("restart_*.nc")))["steps"] > 0
+
+
+@pytest.mark.parametrize(
+    ("ranks", "limit", "victim"), [(1, 1_000_000, "fields_"), (2, 12_000_000, "restart_")]
+)
+def test_a_full_disk_gets_one_message_and_loses_nothing(reference, tmp_path, ranks, limit, victim):
+    assert run(tmp_path, "run.length=2h") == 0
+    words = arguments(tmp_path, MERCURY_ONLY, flags=["--resume"])
+    result = run_python("-c", FULL_DISK, limit, *words, ranks=ranks)
+    assert result.returncode == 1
+    (message,) = (line for line in result.stderr.splitlines() if "MPI_Abort" not in line)
+    assert victim in message and "may be full" in message and "--resume" in message
+    assert run(tmp_path, flags=["--resume"]) == 0
+    assert differences(reference, tmp_path / "out") == []
+
+
+def test_killed_runs_end_with_the_bits_of_an_unbroken_one():
+    result = run_python(ROOT / "scripts" / "check_kills.py", "--kills", 2)
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert result.stdout.count("killed") == 2
+
+
+def test_the_comparison_of_runs_sees_one_changed_value(reference, tmp_path):
+    shutil.copytree(reference, tmp_path / "out")
+    with netCDF4.Dataset(tmp_path / "out" / "budget.nc", "a") as file:
+        file["burden_end"][0, 0] = np.nextafter(file["burden_end"][0, 0], 0.0)
+    assert differences(reference, tmp_path / "out") == ["budget.nc: burden_end"]
+
+
+@pytest.mark.parametrize(
+    ("start", "months", "kept"),
+    [
+        ("2004-02-28T22:00", {"2004-02": 2}, "20040229T004000"),
+        ("2004-02-29T22:00", {"2004-02": 1, "2004-03": 1}, "20040301T004000"),
+        ("2004-12-31T22:00", {"2004-12": 1, "2005-01": 1}, "20050101T000000"),
+    ],
+)
+def test_a_run_resumes_over_a_leap_day_and_new_year(tmp_path, start, months, kept):
+    settings = (f"run.start={start}:00", "emissions.year=2001", "output.interval=2h")
+    assert run(tmp_path, *settings, "run.output=unbroken") == 0
+    assert run(tmp_path, *settings, "run.length=2h") == 0
+    assert run(tmp_path, *settings, EVERY_STEP, flags=["--resume"]) == 0
+    out = tmp_path / "out"
+    assert differences(tmp_path / "unbroken", out) == []
+    assert min(out.glob("restart_*")).name == f"restart_{kept}.nc"
+    files = {path.stem[7:]: xr.load_dataset(path) for path in sorted(out.glob("fields_*"))}
+    assert {month: one.sizes["time"] for month, one in files.items()} == months
+    hours = np.concatenate([one.time for one in files.values()]) - np.datetime64(start)
+    assert (hours / np.timedelta64(1, "h")).tolist() == [1, 3]
