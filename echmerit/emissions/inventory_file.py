@@ -182,12 +182,6 @@ def read_header(path: Path) -> Header:
         )
 
 
-def read_total(path: Path, quantity: str) -> FloatArray:
-    """Return a quantity's whole flux [kg m-2 s-1], (record, column)."""
-    with _opened(path) as file:
-        return file[quantity][...].reshape(len(file["detail/year"]), -1)
-
-
 def read_patches(path: Path, header: Header, quantity: str, record: int) -> FloatArray:
     """Return a record's fluxes [kg s-1 per m2 of the whole cell], (part, patch)."""
     with _opened(path) as file:

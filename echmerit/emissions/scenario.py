@@ -120,7 +120,7 @@ class Scenario:
                     dataclasses.replace(place, domain=domain),
                     f"{where} where it has data",
                 )
-            self._replace(entry, key, quantities, place)
+            self._replace(entry, key, labels, place)
         self.labels += labels
         sectors = _in_brackets(entry.replace_sectors)
         self._say(
@@ -143,9 +143,7 @@ class Scenario:
             labels,
         )
 
-    def _replace(
-        self, entry: InventorySettings, key: str, quantities: list[str], place: Place
-    ) -> None:
+    def _replace(self, entry: InventorySettings, key: str, own: list[Label], place: Place) -> None:
         try:
             earlier = choose(self.labels, "source", entry.source)
         except ValueError as error:
@@ -155,7 +153,9 @@ class Scenario:
         replaced = frozenset(
             label
             for label in earlier
-            if any(covers(quantity, label.quantity, label.species) for quantity in quantities)
+            for new in own
+            if covers(new.quantity, label.quantity, label.species)
+            and (new.quantity != "voc" or new.species == label.species)
         )
         self._rules.append(_Rule(replaced, _Replacement(place, 0.0, 1.0)))
         for origin in sorted({label.origin for label in replaced} - {BUILT_IN}):

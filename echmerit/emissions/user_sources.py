@@ -1,6 +1,7 @@
 """The user's own sources: prepared inventories and points."""
 
 import functools
+import itertools
 from collections.abc import Iterator
 from datetime import date
 
@@ -19,7 +20,7 @@ from echmerit.emissions.scenario import Label, Scenario
 from echmerit.emissions.scenario_settings import InventorySettings, PointSettings
 from echmerit.emissions.settings import EmissionSettings
 from echmerit.emissions.sources import Source
-from echmerit.emissions.years import record_for, shortfall
+from echmerit.emissions.years import needed, record_for, shortfall
 
 Heights = tuple[float, float]
 
@@ -134,12 +135,13 @@ class Inventory:
             if entry.year:
                 raise self._refuse(f"{key}.year", cause)
             raise self._refuse("emissions.year", f"{cause} For this file alone, set {key}.year.")
-        for name in quantities:
+        records = map(self.header.records.index, needed(self.header.records, fixed, self._context))
+        for record, name in itertools.product(records, quantities):
             try:
-                total = stored.read_total(entry.file, name)
+                flux = stored.read_patches(entry.file, self.header, name, record)
             except InputError as error:
                 raise self._refuse(f"{key}.file", str(error)) from None
-            if not ((total >= 0.0) & (total < 1.0)).all():
+            if not ((flux >= 0.0) & (flux < 1.0)).all():
                 cause = f"{entry.file}: {name} has negative or missing values. Prepare it again."
                 raise self._refuse(f"{key}.file", cause)
 

@@ -14,6 +14,11 @@ def record_for(records: Collection[Record], year: int, month: int) -> Record:
     return Record(ANY if first.year == ANY else year, ANY if first.month == ANY else month)
 
 
+def when(record: Record) -> str:
+    year = str(record.year) if record.year else "any year"
+    return f"month {record.month} of {year}" if record.month else year
+
+
 def as_ranges(years: Collection[int]) -> str:
     """Return years as "2000 to 2003, 2010"."""
     numbered = enumerate(sorted(set(years)))
@@ -21,19 +26,22 @@ def as_ranges(years: Collection[int]) -> str:
     return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
+def needed(records: list[Record], fixed: int | None, context: Context) -> list[Record]:
+    """Return the records that a run reads, in a fixed year or in its own."""
+    first, last = context.start, context.end - timedelta(seconds=1)
+    months = range(12 * first.year + first.month - 1, 12 * last.year + last.month)
+    return sorted({record_for(records, fixed or n // 12, n % 12 + 1) for n in months})
+
+
 def shortfall(records: list[Record], name: str, fixed: int | None, context: Context) -> str:
     """Return why a run cannot use an inventory, with the fix, or "" if it can."""
-    start, last = context.start, context.end - timedelta(seconds=1)
-    held = set(records)
-    for count in range(12 * start.year + start.month - 1, 12 * last.year + last.month):
-        year, month = fixed or count // 12, count % 12 + 1
-        if record_for(records, year, month) not in held:
-            break
-    else:
+    lacking = set(needed(records, fixed, context)) - set(records)
+    if not lacking:
         return ""
+    start, (year, month) = context.start, min(lacking)
     years = {record.year for record in records}
-    if years & {year, ANY}:
-        return f"{name} lacks month {month} of {year}. Prepare it with that month, or run others."
+    if year in years:
+        return f"{name} lacks {when(Record(year, month))}. Prepare it again with that month."
     nearest = min(years, key=lambda one: abs(one - year))
     if fixed:
         return f"{fixed} is not a year of {name}, which has {as_ranges(years)}. Try {nearest}."

@@ -4,12 +4,13 @@ from datetime import datetime
 
 import numpy as np
 
+from echmerit import Config
 from echmerit.core.clock import Step
 from echmerit.core.constants import SECONDS_PER_YEAR
 from echmerit.core.gases import GASES
 from echmerit.core.species import MERCURY
 from echmerit.emissions.process import build_emissions
-from tests.support import make_state
+from tests.support import make_context, make_state
 
 EVERYTHING = (*MERCURY, *GASES.values())
 
@@ -39,3 +40,16 @@ def yearly_totals(settings, context):
     aloft, ground = emitted(state)
     totals = np.sum((aloft + dt * ground) * context.columns.area, axis=-1)
     return dict(zip(context.species.names, totals, strict=True))
+
+
+def scenario(**table):
+    """Return the settings that this [emissions] table gives."""
+    return Config.from_dict({"emissions": table}).emissions
+
+
+def mercury(context=None, account="anthropogenic", time=None, **table):
+    """Return what an account takes in [Mg a year] under this table, (hg0 | hg2 | hgp, column)."""
+    context = context or make_context()
+    run_once(scenario(**table), context, time, dt=1.0)
+    flux = context.ledger.accounts["emission", account][[0, 2, 4]]
+    return flux * context.columns.area * SECONDS_PER_YEAR / 1e3

@@ -11,7 +11,7 @@ from echmerit.core.errors import InputError
 from echmerit.emissions.inventory_file import ANY, Part, Record
 from echmerit.emissions.quantities import MERCURY_FORMS, plain
 from echmerit.emissions.scenario_settings import EARLIEST_YEAR, LATEST_YEAR
-from echmerit.emissions.years import as_ranges, record_for
+from echmerit.emissions.years import as_ranges, record_for, when
 from echmerit.prepare.emissions import names
 from echmerit.prepare.emissions.choices import Choices
 from echmerit.prepare.emissions.contents import GROUND, Contents, Series
@@ -172,11 +172,6 @@ def _twice(series: Series, other: Series, record: Record) -> InputError:
         f"{other.variable.path}, as '{other.variable.name}'. Leave one out with --skip, or give "
         "each its own sector with --sector NAME=SECTOR."
     )
-
-
-def when(record: Record) -> str:
-    year = str(record.year) if record.year else "any year"
-    return f"month {record.month} of {year}" if record.month else year
 
 
 def _with_forms(strands: list[Strand], contents: Contents, choices: Choices) -> list[Strand]:

@@ -14,10 +14,11 @@ from echmerit.emissions.geography import AREA_SHARE, Countries
 from echmerit.emissions.inventory_file import Header, Record, write_inventory
 from echmerit.emissions.quantities import MERCURY_FORMS, QUANTITIES
 from echmerit.emissions.scenario_settings import Box
+from echmerit.emissions.years import when
 from echmerit.io.inputs import builtin_folder
 from echmerit.prepare.corrections import Corrections
 from echmerit.prepare.emissions import names, totals
-from echmerit.prepare.emissions.arrangement import Strand, arrange, when
+from echmerit.prepare.emissions.arrangement import Strand, arrange
 from echmerit.prepare.emissions.choices import Choices
 from echmerit.prepare.emissions.contents import Contents, Series
 from echmerit.prepare.emissions.patches import Patches
@@ -103,7 +104,8 @@ def _domain(used: list[Series]) -> Box | None:
         west, east = horizontal.lon_edges[[0, -1]].round(6).tolist()
         if south == north or west == east:
             raise series.variable.refusal("it has one row or column, and no bounds. Add them.")
-        boxes.setdefault(None if horizontal.is_global else Box(south, north, west, east), series)
+        box = Box(south=south, north=north, west=west, east=east)
+        boxes.setdefault(None if horizontal.is_global else box, series)
     first, *others = boxes.values()
     if others:
         raise others[0].variable.refusal(
