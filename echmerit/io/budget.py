@@ -164,6 +164,6 @@ class Budget:
                 file["burden_end"][-1],
                 {
                     (variable.kind, variable.account): np.nansum(variable[:], axis=0)
-                    for variable in file.get_variables_by_attributes(account=lambda name: name)
+                    for variable in file.get_variables_by_attributes(account=bool)
                 },
             )
