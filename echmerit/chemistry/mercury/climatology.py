@@ -83,11 +83,11 @@ class Climatology:
     def description(self) -> str:
         months = self._usable()
         if len(months) == 12 and min(one.coverage for one in months) >= 0.9:
-            return f"Oxidants are twelve monthly means from {self._path}."
+            return f"Oxidants are twelve monthly means from {self._path.name}."
         held = ", ".join(f"{calendar.month_abbr[one.month]} {one.year}" for one in months)
         days = sum(one.days for one in months)
         rest = "; other months take the nearest one, adjusted for the season" * (len(months) < 12)
-        return f"Oxidants are provisional: {self._path} holds only {days:.3g} days ({held}){rest}."
+        return f"Oxidants are provisional: {self._path.name} holds only {days:.3g} days ({held}){rest}."
 
     def _follow_season(self, values: FloatArray, source: int, month: int) -> None:
         """Move what sunlight makes toward the other hemisphere's zonal mean, as the sun moves."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from echmerit.chemistry.mercury import droplets
 from echmerit.chemistry.mercury.settings import MercurySettings
 from echmerit.chemistry.mercury.stage import MercuryStage
 from echmerit.core.arrays import FloatArray
@@ -15,6 +16,7 @@ _CONDITIONS = (
     "temperature", "pressure", "air_density", "cloud_fraction", "cloud_liquid", "j_no2",
     *(field.name for field in OXIDANTS),
 )  # fmt: skip
+_CUMULUS = ("updraught_flux", "updraught_entrainment", "updraught_condensate")
 
 
 @kernel
@@ -44,11 +46,13 @@ class MercuryChemistry(Process):
     """Reacts mercury on the oxidant fields, with an account and an output for each pathway."""
 
     name = "mercury chemistry"
-    reads = (*_CONDITIONS, "air_mass", "tropopause_pressure")
+    reads = (*_CONDITIONS, *_CUMULUS, "air_mass", "tropopause_pressure")
     updates = ("tracers",)
 
     def __init__(self, mercury: MercurySettings, context: Context) -> None:
         self._stage = MercuryStage(mercury)
+        self._lifetime = float(mercury.cloud_residence_time)
+        self._cloud = np.empty((len(droplets.FIELDS), len(context.levels), len(context.columns)))
         self._present = all(name in context.species for name in self._stage.tracers)
         pathways = self._stage.pathways if self._present else {}
         self.fields = tuple(_field(*pathway) for pathway in pathways.items())
@@ -59,7 +63,10 @@ class MercuryChemistry(Process):
             return
         tracers = {name: state.tracer(name) for name in self._stage.tracers}
         dt = np.where(state["pressure"] > state["tropopause_pressure"], float(step.dt), 0.0)
-        result = self._stage.advance({**{n: state[n] for n in _CONDITIONS}, **tracers, "dt": dt})
+        given = (state[name] for name in (*droplets.FIELDS, "temperature", "air_mass", *_CUMULUS))
+        droplets.wet_cloud(*given, self._lifetime, self._cloud)
+        cells = {name: state[name] for name in _CONDITIONS} | tracers | {"dt": dt}
+        result = self._stage.advance(cells | dict(zip(droplets.FIELDS, self._cloud, strict=True)))
         for tracer, after in zip(tracers.values(), result, strict=False):
             tracer[:] = after
         column = np.empty(dt.shape[1])
