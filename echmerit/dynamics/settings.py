@@ -18,7 +18,7 @@ class DynamicsSettings:
     diffusion_order: int = setting(
         8, "number of derivatives in the horizontal diffusion", choices=(2, 4, 6, 8)
     )
-    diffusion_hours: float = _hours(9.0, "e-folding time of diffusion for the shortest wave")
+    diffusion_hours: float = _hours(24.0, "e-folding time of diffusion for the shortest wave")
     divergence_factor: float = setting(
         5.0, "how many times faster divergence is diffused", minimum=0.0, maximum=100.0
     )

@@ -22,13 +22,13 @@ class CloudSettings:
         1.0, "How fast the one gives way to the other with height (nex)", minimum=1.0, maximum=4.0
     )
     inversion_saturation: float = setting(
-        0.85,
+        0.7,
         "Relative humidity of overcast under a marine inversion (csatsc); 1 turns the rule off",
         minimum=0.7,
         maximum=1.0,
     )
     autoconversion: float = setting(
-        20.0, "Factor on the conversion of cloud water to rain (ccraut)", minimum=1.0, maximum=30.0
+        15.0, "Factor on the conversion of cloud water to rain (ccraut)", minimum=1.0, maximum=30.0
     )
     aggregation: float = setting(
         400.0, "Factor on the conversion of cloud ice to snow (ccsaut)", minimum=50.0, maximum=1200.0

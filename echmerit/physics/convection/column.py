@@ -40,6 +40,7 @@ class Parameters(NamedTuple):
     downdraught_share: float
     overshoot: float
     rain_conversion: float
+    dry_depth_land: float
     adjustment_time: float
     momentum_transport: float
 

@@ -33,7 +33,7 @@ _MID_LEVEL_HUMIDITY = 0.9
 _MID_LEVEL_LOWEST = 1500.0  # m
 _MID_LEVEL_CEILING = 4e4  # Pa
 _MID_LEVEL_FLUXES = (1e-10, 1.0)  # kg m-2 s-1
-_DRY_DEPTH_SEA, _DRY_DEPTH_LAND = 1.5e4, 3e4  # Pa
+_DRY_DEPTH_SEA = 1.5e4  # Pa
 _ROUND_OFF = 1e-15
 
 
@@ -214,7 +214,7 @@ def convect(
     """Convect every column for dt [s]. `column` is work space, one entry for each interface."""
     n_levels, n_columns = air.temperature.shape
     for i in range(n_columns):
-        dry_depth = _DRY_DEPTH_LAND if environment.land[i] > 0.5 else _DRY_DEPTH_SEA
+        dry_depth = parameters.dry_depth_land if environment.land[i] > 0.5 else _DRY_DEPTH_SEA
         for from_surface in (True, False):
             if from_surface:
                 base, flux, supply = _surface_trigger(air, environment, column, i, dt)

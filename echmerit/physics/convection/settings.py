@@ -40,6 +40,13 @@ class ConvectionSettings:
         minimum=1e-4,
         maximum=1.5e-3,
     )
+    dry_depth_land: float = setting(
+        2e4,
+        "Depth above cloud base in which no precipitation forms over land (zdnoprc)",
+        "Pa",
+        minimum=1.5e4,
+        maximum=3e4,
+    )
     adjustment_time: float = setting(
         3600.0,
         "Time in which deep convection removes CAPE (tau)",

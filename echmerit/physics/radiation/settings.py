@@ -23,7 +23,7 @@ class RadiationSettings:
         0.7, "Factor on the optical depth of liquid cloud", minimum=0.4, maximum=1.0
     )
     ice_inhomogeneity: float = setting(
-        0.7, "Factor on the optical depth of ice cloud", minimum=0.4, maximum=1.0
+        0.8, "Factor on the optical depth of ice cloud", minimum=0.4, maximum=1.0
     )
     overlap_length: float = setting(
         2000.0, "Distance over which cloud overlap turns from maximum to random", "m", minimum=100.0
