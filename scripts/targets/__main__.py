@@ -1,0 +1,73 @@
+"""Make the long runs, and print the tables of docs/evaluation.md.
+
+    scripts/env.sh mpirun -n 2 python -m scripts.targets WORK --data DIR [RUN...]
+
+WORK is a folder outside the checkout, as for scripts.spin_up. Start it again to resume. The exit
+status is 1 if a target is missed.
+"""
+
+import argparse
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from echmerit.parallel.world import launched_rank
+from scripts.long_runs import make
+from scripts.targets import measures
+from scripts.targets.measures import Row, Year
+
+RUNS = ("full", "mercury", "twin", "free", "t42")
+
+
+def rows_of(work: Path, name: str, data: Path) -> Iterable[Row]:
+    year = Year(work / name)
+    if name == "twin":
+        return measures.mercury_only(Year(work / "full"), year)
+    if name == "mercury":
+        return [*measures.transport(year), *measures.mercury(year, data)]
+    more = {"full": measures.oxidants, "t42": measures.mercury}.get(name)
+    return [*measures.weather(year, data), *(more(year, data) if more else [])]
+
+
+def table(rows: Iterable[Row]) -> str:
+    lines = ["| | model | target | 95% interval; baselines |", "| --- | --- | --- | --- |"]
+    for row in rows:
+        target = (
+            f"{row.low:g} to {row.high:g}" if np.isfinite(row.high) else f"at least {row.low:g}"
+        )
+        value = f"{row.value:.{4 if abs(row.value) >= 100 else 3}g}"
+        value = value if row.low <= row.value <= row.high else f"**{value}, missed**"
+        lines.append(
+            f"| {row.name} | {value} | {target * bool(np.isfinite(row.low))} | {row.detail} |"
+        )
+    return "\n".join(lines)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("work", metavar="WORK", type=Path)
+    parser.add_argument("runs", metavar="RUN", nargs="*", help=f"some of {', '.join(RUNS)}")
+    parser.add_argument("--data", metavar="DIR", type=Path, required=True, help="the observations")
+    arguments = parser.parse_intermixed_args()
+    work, runs, data = arguments.work.absolute(), arguments.runs or RUNS, arguments.data
+    if unknown := [name for name in runs if name not in RUNS]:
+        parser.error(f"there is no run '{unknown[0]}'. Choose from: {', '.join(RUNS)}.")
+    for path in (
+        data / "met/gpcp_precip_ltm.nc",
+        *(data / "hg/tidy" / n for n in measures.TABLES.values()),
+    ):
+        if not path.is_file():
+            parser.error(f"{path} is missing. docs/evaluation.md says what it holds.")
+    for name in runs:
+        make(work, name)
+    if launched_rank():
+        return 0
+    tables = {name: table(rows_of(work, name, data)) for name in runs}
+    print(*(f"\n## {name}\n\n{text}" for name, text in tables.items()), sep="\n")
+    return int(any("missed" in text for text in tables.values()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
