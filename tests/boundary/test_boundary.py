@@ -1,5 +1,6 @@
 """`echmerit boundary` on a synthetic run, read back by the rules that mozbc follows."""
 
+import re
 from datetime import datetime, timedelta
 
 import netCDF4
@@ -7,11 +8,14 @@ import numpy as np
 import pytest
 
 from echmerit.boundary.domain import Domain, Window
+from echmerit.chemistry.catalogue import transported_species
 from echmerit.cli import main
+from echmerit.config.description import Config
 from echmerit.core.grid import Grid, Levels
 from echmerit.io import coordinates
 from echmerit.io.files import stamp
 from echmerit.io.series import Series
+from tests.support import ROOT
 
 GRID, LEVELS = Grid(21), Levels.echam(19)
 START = datetime(2004, 1, 31)
@@ -159,3 +163,13 @@ def test_a_missing_month_is_refused_and_no_input_is_overwritten(out, tmp_path, c
     assert "no record between 2004-01-31T00:00 and 2004-03-01T00:00" in capsys.readouterr().err
     assert main(["boundary", str(tmp_path), "-o", str(tmp_path / name), "--overwrite"]) == 2
     assert "is an input" in capsys.readouterr().err
+
+
+def test_the_manual_s_stream_has_what_its_species_map_reads(tmp_path):
+    page = (ROOT / "docs" / "boundary.md").read_text(encoding="utf-8")
+    (tmp_path / "run.toml").write_text(re.search(r"```toml(.*?)```", page, re.DOTALL)[1])
+    config = Config.load(tmp_path / "run.toml")
+    (stream,) = config.output.streams
+    assert re.findall(r"-> (\w+)", page) == [name.upper() for name in stream.fields]
+    gases = {one.name.lower() for one in transported_species(config.chemistry)}
+    assert set(stream.fields) - gases == {"hg0", "hg2", "hgp"}
