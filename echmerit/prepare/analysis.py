@@ -143,9 +143,10 @@ def _check_whole(role: str, variable: Gridded, profile: Profile) -> None:
             where = f"at {pressure[0, 0] / 100:g} hPa is {found:.0f}"
             raise quantity.implausible(variable, where, f"about {expected:.0f}")
     if role == "ta":
-        low = (pressure[:, 0] > 8e4) & (np.nanmean(values, axis=1) < 250.0)
-        high = (pressure.mean(axis=1) > 3e3) & (pressure.mean(axis=1) < 2.5e4)
-        if low.any() or (np.nanmean(values[high], axis=1) > 250.0).any():
+        level, mean = pressure.mean(axis=1), np.nanmean(values, axis=1)
+        too_cold = (level > 8e4) & (mean < 240.0)
+        too_warm = (level > 5e2) & (level < 2e4) & (mean > 260.0)
+        if (too_cold | too_warm).any():
             raise variable.refusal(
                 "its temperatures do not fit the pressure of its levels. Check the units of its "
                 "levels, and that --level-table is that of this reanalysis."

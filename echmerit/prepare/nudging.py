@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
@@ -57,6 +58,11 @@ def prepare_nudging(
         f"T{grid.truncation} L{len(levels)}, {when if dates[1:] else f'{dates[0]} alone'}, up to "
         f"wavenumber {min(resolved, grid.truncation)}.",
         f"It holds {'; '.join(covered)}.",
+        *(
+            f"There is no {ROLES[role].words}. If the files have it, name it with --variable."
+            for role in ("ua", "ta")
+            if role not in leading
+        ),
         *converter.notes,
         *(["One time can start a run (run.initial), but cannot nudge one."] * (len(dates) == 1)),
         *catalogue.notes(),
@@ -126,14 +132,18 @@ class _Converter:
         inputs = Inputs(grid, grid.columns())
         self._ground = inputs.local("surface", "orography")
         self._built_in = profiles.built_in_pressure(inputs)
-        own = catalogue.first.get("orog")
-        self._their_ground = None
-        if own is not None:
-            self._their_ground = ground_map("orog", (own, 0), self._resample)
-            if (peak := self._their_ground.max()) < 1000.0:
-                raise ROLES["orog"].implausible(own, f"peaks at {peak:.0f}", "some 5000")
         self._first: tuple[Date, dict[str, int]] | None = None
         self.notes: dict[str, None] = {}
+
+    @cached_property
+    def _their_ground(self) -> FloatArray | None:
+        """The data's own orography [m]."""
+        if (variable := self._catalogue.first.get("orog")) is None:
+            return None
+        height = ground_map("orog", (variable, 0), self._resample)
+        if height.max() < 1000.0:
+            raise ROLES["orog"].implausible(variable, f"peaks at {height.max():.0f}", "some 5000")
+        return height
 
     def fields_at(self, date: Date) -> Fields:
         analysis = Analysis(date, self._catalogue.at(date), self._resample, self._table)

@@ -52,12 +52,14 @@ class Profile:
         return np.where(reaches & (targets >= bottom), extended, result)
 
 
-def _temperature_at(temperature: Profile | None, pressure: FloatArray) -> FloatArray:
+def _temperature_at(
+    temperature: Profile | None, pressure: FloatArray, ground: FloatArray
+) -> FloatArray:
     """Return the source's temperature [K] near the ground, or else the standard atmosphere's."""
     standard = 288.15 * (pressure / STANDARD_PRESSURE) ** _LAPSE_POWER
     if temperature is None:
         return standard
-    own = temperature.at(pressure[None], pressure, lapse=True)[0]
+    own = temperature.at(pressure[None], ground, lapse=True)[0]
     return np.where(np.isnan(own), standard, own)
 
 
@@ -65,7 +67,7 @@ def moved_pressure(start: FloatArray, rise: FloatArray, temperature: Profile | N
     """Return the pressure [Pa] so many metres above a start, by the hypsometric equation."""
     middle = start
     for _ in range(3):
-        scale_height = R_DRY * _temperature_at(temperature, middle) / GRAVITY
+        scale_height = R_DRY * _temperature_at(temperature, middle, start) / GRAVITY
         middle = start * np.exp(-0.5 * rise / scale_height)
     return middle**2 / start
 

@@ -31,14 +31,18 @@ class Resampler:
         self._known: dict[tuple[bytes, bytes, int], tuple[FloatArray, FloatArray]] = {}
 
     def __call__(self, source: Horizontal, values: FloatArray) -> FloatArray:
+        maps = [self._one(source, one) for one in values.reshape(-1, *values.shape[-2:])]
+        return np.reshape(maps, (*values.shape[:-2], self.size))
+
+    def _one(self, source: Horizontal, values: FloatArray) -> FloatArray:
         present = np.isfinite(values)
         whole = bool(present.all())
         by_row, by_meridian = self._weights(source, 3 if whole and self._cubic else 1)
-        result = by_row @ (values if whole else np.where(present, values, 0.0)) @ by_meridian.T
-        if not whole:
-            share = by_row @ present @ by_meridian.T
-            result /= np.where(share > self._least_share, share, np.nan)
-        return result.reshape(*result.shape[:-2], -1)
+        if whole:
+            return by_row @ values @ by_meridian.T
+        share = by_row @ present.astype(np.float64) @ by_meridian.T
+        total = by_row @ np.where(present, values, 0.0) @ by_meridian.T
+        return total / np.where(share > self._least_share, share, np.nan)
 
     def _weights(self, source: Horizontal, degree: int) -> tuple[FloatArray, FloatArray]:
         key = source.lat.tobytes(), source.lon.tobytes(), degree

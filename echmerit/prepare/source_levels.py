@@ -46,9 +46,9 @@ class LevelTable:
         if len(b) > 1 and b[0] > b[-1]:
             a, b = a[::-1], b[::-1]
         rising = len(a) == len(b) > 2 and (np.diff(a + 5e4 * b) > 0.0).all()
-        if not (rising and abs(b[0]) < 1e-6 and abs(b[-1] - 1.0) < 1e-6):
+        if not (rising and a[0] + 1e5 * b[0] <= 1.0 and abs(b[-1] - 1.0) < 1e-6):
             raise InputError(
-                f"{path}: it has no whole table of A and B. Give all interfaces, from B = 0 at the "
+                f"{path}: it has no whole table of A and B. Give all interfaces, from 0 Pa at the "
                 "top to B = 1 at the ground, with A in Pa."
             )
         return cls(path, Levels(a, b))

@@ -1,9 +1,9 @@
 """Variables of GRIB 1 and 2 files, read with ecCodes. Messages may come in any order."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -53,7 +53,7 @@ class _Field:
         return np.where(values == _MISSING, np.nan, values)
 
 
-def _fields(path: Path, offset: int = 0) -> Iterator[_Field]:
+def _fields(path: Path, offset: int = 0) -> Generator[_Field, None, None]:
     """Yield the fields from an offset on. NCEP packs both winds into one message."""
     library = _library(path)
     library.codes_grib_multi_support_on()
@@ -112,13 +112,20 @@ def grib_variables(path: Path, corrections: Corrections) -> list[Gridded]:
         fields[key] = max(fields.get(key, (-1, place)), (begun, place))  # the shortest forecast
     if not groups:
         raise InputError(f"{path}: it holds no GRIB message. Download it again.")
-    return [_Variable(path, key[0], group, corrections) for key, group in groups.items()]
+    found: list[Gridded] = [_Variable(path, key[0], groups[key], corrections) for key in groups]
+    for (name, kind, grid), vorticity in groups.items():
+        divergence = groups.get(("d", kind, grid))
+        has_wind = any(key[:2] == ("u", kind) for key in groups)
+        if name == "vo" and divergence and grid.startswith("sh ") and not has_wind:
+            found += [_Wind(path, wind, vorticity, divergence, corrections) for wind in "uv"]
+    return found
 
 
 class _Variable(Gridded):
     def __init__(self, path: Path, name: str, group: _Messages, corrections: Corrections) -> None:
         self._places = {key: place for key, (_, place) in group.fields.items()}
-        self._own_dates, members, levels = (sorted(set(one)) for one in zip(*self._places))  # noqa: B905
+        keys = zip(*self._places, strict=True)
+        self._own_dates, members, levels = (sorted(set(one)) for one in keys)
         self._keys = {"number": members, "level": levels}
         kind, values = group.attributes["level_type"], np.array(levels)
         axes = {"number": Axis("number", len(members), np.array(members))} if members[1:] else {}
@@ -129,7 +136,7 @@ class _Variable(Gridded):
         super().__init__(path, name, group.attributes, len(self._own_dates), axes, corrections)
 
     def _with_field(self, place: _Place, work: Any) -> Any:
-        with closing(_fields(self.path, place[0])) as fields:  # type: ignore[type-var]
+        with closing(_fields(self.path, place[0])) as fields:
             try:
                 return work(next(itertools.islice(fields, place[1], None)))
             except _library(self.path).CodesInternalError as error:
@@ -162,9 +169,41 @@ class _Variable(Gridded):
         shape = len(self.horizontal.rows), int(self.horizontal.columns.max()) + 1
         values = np.full((members.size * levels.size, *shape), np.nan)
         for row, key in enumerate(itertools.product(members.flat, levels.flat)):
-            if place := self._places.get((self._own_dates[record], *key)):
-                values[row] = self._with_field(place, _map_of)[:, : shape[1]]
+            if (found := self._map((self._own_dates[record], *key))) is not None:
+                values[row] = found[:, : shape[1]]
         return values.reshape(*members.shape, *levels.shape, *shape)
+
+    def _map(self, key: Any) -> FloatArray | None:
+        return self._with_field(self._places[key], _map_of) if key in self._places else None
+
+
+class _Wind(_Variable):
+    """u or v from spectral vorticity and divergence, in which ECMWF archives its model levels."""
+
+    def __init__(
+        self,
+        path: Path,
+        name: str,
+        vorticity: _Messages,
+        divergence: _Messages,
+        corrections: Corrections,
+    ) -> None:
+        attributes = {"units": "m s-1", "level_type": vorticity.attributes["level_type"]}
+        super().__init__(path, name, replace(vorticity, attributes=attributes), corrections)
+        self._divergence = divergence.fields
+
+    def _map(self, key: Any) -> FloatArray | None:
+        if key not in self._places or key not in self._divergence:
+            return None
+        vorticity = self._with_field(self._places[key], _waves_of)
+        divergence = self._with_field(self._divergence[key][1], _waves_of)
+        if self.name == "u":
+            return harmonics.eastward_wind(vorticity, divergence)
+        return harmonics.eastward_wind(-divergence, vorticity)
+
+
+def _waves_of(one: _Field) -> np.ndarray:
+    return harmonics.waves_of(one.array("values"), one.get("J"))
 
 
 def _terms(group: _Messages, numbers: FloatArray) -> dict[str, Any]:
@@ -189,7 +228,7 @@ def _map_of(one: _Field) -> FloatArray:
     """Return a field as (lat, lon). The rows of a reduced grid are interpolated to the longest."""
     kind = one.get("gridType")
     if kind == "sh":
-        return harmonics.synthesise(one.array("values"), one.get("J"))
+        return harmonics.synthesise(_waves_of(one))
     if kind != "reduced_gg":
         return _as_map(one, one.values())
     lengths = one.array("pl")
