@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from echmerit.config.description import Config
+from echmerit.config.reader import is_section
 from echmerit.config.writer import flatten, toml_value
 from echmerit.core.errors import InputError
 from echmerit.core.version import __version__
@@ -39,20 +40,29 @@ def checksum(path: Path) -> str:
 
 
 def _paths(value: Any) -> list[Path]:
-    return [
-        one for one in (value if isinstance(value, tuple) else [value]) if isinstance(one, Path)
-    ]
+    """Return the files that a setting names, also within a list of entries."""
+    if is_section(value):
+        value = tuple(flatten(value).values())
+    if isinstance(value, tuple):
+        return [path for one in value for path in _paths(one)]
+    return [value] if isinstance(value, Path) else []
+
+
+def _by_content(value: Any) -> str:
+    files = [(path, f"a file with checksum {checksum(path)[:12]}") for path in _paths(value)]
+    if files and not (isinstance(value, tuple) and is_section(value[0])):
+        return ", ".join(words for _, words in files)
+    text = toml_value(value)
+    for path, words in files:
+        text = text.replace(toml_value(path), words)
+    return text
 
 
 def fingerprint(config: Config) -> dict[str, Any]:
     """Return the settings that shape the results. A file counts by its content, not its place."""
     defaults = flatten(Config())
     values = {key: value for key, value in flatten(config).items() if not key.startswith(_FREE)}
-    texts = {
-        key: ", ".join(f"a file with checksum {checksum(path)[:12]}" for path in _paths(value))
-        or toml_value(value)
-        for key, value in values.items()
-    }
+    texts = {key: _by_content(value) for key, value in values.items()}
     return {"values": texts, "chosen": [k for k in values if values[k] != defaults.get(k)]}
 
 

@@ -13,7 +13,7 @@ from echmerit.emissions.quantities import plain
 LAT_EDGES = np.linspace(-90.0, 90.0, 361)
 LON_EDGES = np.linspace(0.0, 360.0, 721)
 AREA_SHARE = np.outer(np.diff(np.sin(np.radians(LAT_EDGES))), np.full(720, 1.0 / 1440.0))
-FINE_MAPS = Path(__file__).with_name("fine_maps.nc")
+FINE_MAPS = builtin_folder() / "fine_maps.nc"
 NO_COUNTRY = -1
 
 _OTHER_NAMES = {

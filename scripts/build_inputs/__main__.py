@@ -7,6 +7,7 @@ import geography
 import inventory
 import natural
 from atmosphere import climatology, initial_state
+from fine_maps import fine_maps
 from surface import surface
 from writing import MAP, MONTHLY, Variable, coordinates, significant, write
 
@@ -47,6 +48,7 @@ def main() -> None:
     write(folder / "climatology.nc", "Zonal-mean climatology", climatology())
     write(folder / "coast.nc", "Coasts", geography.coast())
     write(folder / "countries.nc", "Countries and regions", geography.country_masks())
+    write(folder / "fine_maps.nc", "Where emissions lie inside cells", fine_maps())
     for truncation in LATITUDES:
         grid, here = Grid(truncation), folder / f"t{truncation}"
         boundary = surface(grid)
