@@ -74,7 +74,8 @@ def climate(layout: Layout, sigma: FloatArray, days: int, spin_up: int) -> Float
         dt=dt,
     )
     flat = np.zeros(len(columns))
-    dynamics = Dynamics(DynamicsSettings(), NudgingSettings(mode="none"), context, flat)
+    damping = DynamicsSettings(diffusion_hours=9.0)
+    dynamics = Dynamics(damping, NudgingSettings(mode="none"), context, flat)
     state = State([*SHARED, *dynamics.fields], len(sigma), len(columns), species)
     noise = np.random.default_rng(0).normal(0.0, 0.1, grid.n_columns)
     state["temperature"][:] = 288.0 + noise[columns.index]

@@ -15,6 +15,7 @@ from echmerit.config.writer import toml_value
 from echmerit.core.settings import Rule
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
+ON_REQUEST = " (on request)"
 MARK = "<!-- scripts/write_references.py writes all below this line. -->\n"
 
 
@@ -68,16 +69,23 @@ def configuration() -> list[str]:
 
 def output() -> list[str]:
     catalogue = Model(Config(), start=False).diagnostics.values()
+    gases = [
+        one for one in catalogue if one.description.endswith(" in dry air") and not one.default
+    ]
     lines = []
     for title, dims in (("Maps", ()), ("On levels", ("level",)), ("On interfaces", ("interface",))):
         lines += [f"\n### {title}\n", _row("name", "units", "meaning"), _row(*["---"] * 3)]
         lines += [
-            _row(f"`{one.name}`", one.units, one.description)
+            _row(f"`{one.name}`" + ON_REQUEST * (not one.default), one.units, one.description)
             for one in catalogue
-            if one.dims == dims and one.default
+            if one.dims == dims and one not in gases
         ]
-    others = ", ".join(f"`{one.name}`" for one in catalogue if not one.default)
-    return [*lines, "\n### On request\n", f"On levels, in mol mol-1 of dry air: {others}."]
+    others = ", ".join(f"`{one.name}`" for one in gases)
+    return [
+        *lines,
+        "\n### Other gases, on request\n",
+        f"On levels, in mol mol-1 of dry air: {others}.",
+    ]
 
 
 def pages() -> dict[Path, str]:

@@ -63,6 +63,9 @@ class Process(ABC):
     def start(self, state: State, time: datetime) -> None:  # noqa: B027
         """Fill its fields at a cold start. It is not called when a run resumes."""
 
+    def share(self, state: State) -> None:  # noqa: B027
+        """Before a restart is written, make its fields without columns the same on every rank."""
+
     @abstractmethod
     def step(self, state: State, step: Step) -> None:
         """Advance the state in place by `step.dt`."""

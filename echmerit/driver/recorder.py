@@ -105,6 +105,8 @@ class Recorder:
         for stream in self._streams:
             stream.publish()
         self._budget.publish()
+        for process in model.processes:
+            process.share(model.state)
         header = {
             "time": model.time.isoformat(),
             "steps": model.steps,

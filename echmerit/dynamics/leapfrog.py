@@ -8,13 +8,14 @@ to the present level between steps is added to both.
 
 import numpy as np
 
-from echmerit.core.arrays import FloatArray
+from echmerit.core.arrays import FloatArray, IntArray
 from echmerit.core.constants import CP_DRY, EARTH_RADIUS, R_DRY
 from echmerit.core.grid import Levels
 from echmerit.core.jit import kernel
 from echmerit.dynamics.damping import damping_rates, terrain_temperature
 from echmerit.dynamics.settings import DynamicsSettings
 from echmerit.dynamics.tendencies import TOP_ALPHA
+from echmerit.dynamics.transforms import Transforms
 
 REFERENCE_TEMPERATURE = 300.0  # K
 _REFERENCE_PRESSURE = 1e5  # Pa
@@ -44,15 +45,16 @@ def gravity_wave_terms(levels: Levels) -> tuple[FloatArray, FloatArray]:
 
 
 @kernel
-def _add_lag(tendency: FloatArray, lag: FloatArray, h: float) -> None:
+def _add_lag(rows: IntArray, tendency: FloatArray, lag: FloatArray, h: float) -> None:
     """Turn the tendency F into the explicit part of Y, lag + h F."""
-    for row in range(lag.shape[0]):
+    for row in rows:
         for i in range(lag.shape[1]):
             tendency[row, i] = lag[row, i] + h * tendency[row, i]
 
 
 @kernel
 def _damp_and_filter(
+    rows: IntArray,
     now: FloatArray,
     lag: FloatArray,
     mean_change: FloatArray,
@@ -67,6 +69,7 @@ def _damp_and_filter(
     The filter is that of Williams (2009, Mon. Wea. Rev. 137, 2538).
 
     Args:
+        rows: Those to advance, beginning with ln ps.
         now: X.
         lag: X- - X.
         mean_change: Y.
@@ -77,7 +80,7 @@ def _damp_and_filter(
         time_filter: The filter's coefficient.
     """
     log_ps = np.zeros(len(degree))
-    for row in range(len(now) - 1, -1, -1):  # ln ps first
+    for row in rows:
         x, behind, new, keep = now[row], lag[row], mean_change[row], kept[row]
         slope, speed = terrain[row], courant[row]
         for i in range(len(x)):
@@ -114,15 +117,17 @@ class _Leap:
 
 
 class Leapfrog:
-    """Steps whole stacks. Their shape is the same on every rank, and so are the results' bits."""
+    """Steps the rows of a stack that this rank owns, and ln ps.
 
-    def __init__(
-        self, settings: DynamicsSettings, levels: Levels, degree: FloatArray, order: FloatArray
-    ) -> None:
-        self._levels = levels
-        self._degree = degree
+    Every rank solves the whole implicit system, so that BLAS sees one shape and gives the same bits.
+    """
+
+    def __init__(self, settings: DynamicsSettings, levels: Levels, transforms: Transforms) -> None:
+        self._levels, self._transforms = levels, transforms
+        self._degree = transforms.degree
+        self._rows = np.union1d(transforms.mine, [3 * len(levels)])[::-1].copy()
         self._time_filter = settings.time_filter
-        self._rates = damping_rates(settings, levels, degree, order)
+        self._rates = damping_rates(settings, levels, transforms.degree, transforms.order)
         self._terrain = terrain_temperature(levels)
         self._leaps: dict[float, _Leap] = {}
 
@@ -149,7 +154,10 @@ class Leapfrog:
         if h not in self._leaps:
             self._leaps[h] = _Leap(self._levels, self._degree, self._rates, h)
         leap = self._leaps[h]
-        _add_lag(tendency, lag, h)
+        _add_lag(self._transforms.mine, tendency, lag, h)
+        self._transforms.share(tendency[n:], n)
+        self._transforms.share(now[-1:], 3 * n)
+        self._transforms.share(speed)
         modes = leap.to_modes @ tendency[n:]
         modes *= leap.solved
         np.matmul(leap.to_potential, modes, out=tendency[n : 2 * n])
@@ -157,6 +165,5 @@ class Leapfrog:
         tendency[2 * n :] += leap.to_scalars @ modes
         courant = np.concatenate([speed, speed, speed, [0.0]]) * (dt / EARTH_RADIUS)
         time_filter = 0.0 if first else self._time_filter
-        _damp_and_filter(
-            now, lag, tendency, leap.kept, self._terrain, courant, self._degree, time_filter
-        )
+        damping = leap.kept, self._terrain, courant, self._degree, time_filter
+        _damp_and_filter(self._rows, now, lag, tendency, *damping)

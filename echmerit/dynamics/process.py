@@ -70,7 +70,7 @@ class Dynamics(Process):
         grid, levels = context.grid, context.levels
         self._context = context
         self._transforms = transforms = Transforms(context.layout, len(levels))
-        self._leapfrog = Leapfrog(settings, levels, transforms.degree, transforms.order)
+        self._leapfrog = Leapfrog(settings, levels, transforms)
         self._nudging = build_nudging(nudging, context, transforms)
         self.description = self._nudging.description
         if orography is None:
@@ -126,8 +126,6 @@ class Dynamics(Process):
         self._transforms.synthesise_derivatives(self._now, self._derivatives)
         speed = self._transforms.fastest_winds(self._derivatives)
         self._evaluate_tendencies(state)
-        self._transforms.share(self._now, self._tendency, speed)
-        speed = speed[: len(self._virtual)]
         self._leapfrog.advance(
             self._now, state["leapfrog_lag"], self._tendency, speed, step.dt, first
         )
@@ -136,6 +134,9 @@ class Dynamics(Process):
         total, water = self._mean_weights(state)
         state["surface_pressure"][:] *= (state["dry_air_weight"][0] + water) / total
         self._add_air_fluxes(state, state["surface_pressure"], state["u"], state["v"], False)
+
+    def share(self, state: State) -> None:
+        self._transforms.share(state["leapfrog_lag"])
 
     def _analyse(self, state: State) -> None:
         read_state(state, self._stack.columns)

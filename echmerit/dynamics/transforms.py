@@ -86,6 +86,7 @@ class Transforms:
     Attributes:
         degree: The total wavenumber n of each real coefficient.
         order: Its zonal wavenumber m.
+        mine: The rows of a stack that this rank owns.
     """
 
     def __init__(self, layout: Layout, n_levels: int) -> None:
@@ -101,9 +102,7 @@ class Transforms:
         self._owners = np.concatenate([self._wind_owners, tasks])
         self._winds = np.flatnonzero(self._wind_owners == layout.rank).tolist()
         self._scalars = (2 * n_levels + np.flatnonzero(tasks[n_levels:] == layout.rank)).tolist()
-        self._mine = np.flatnonzero(self._owners == layout.rank)
-        self._by_owner = np.argsort(self._owners, kind="stable")
-        self._counts = np.bincount(self._owners, minlength=layout.size).tolist()
+        self.mine: IntArray = np.flatnonzero(self._owners == layout.rank)
 
     def harmonics(self) -> FloatArray:
         """Return a stack of harmonics that are zero."""
@@ -161,14 +160,17 @@ class Transforms:
         self.synthesise(harmonics, rows)
 
     def fastest_winds(self, rows: Rows) -> FloatArray:
-        """Return the highest speed [m s-1] of each level that this rank owns, by row of a stack."""
-        speed, n = np.zeros(len(self._owners)), self._n_levels
+        """Return the highest speed [m s-1] of each level whose wind this rank owns."""
+        speed, n = np.zeros(self._n_levels), self._n_levels
         for k in self._winds:
             speed[k] = _fastest(rows.slab[k], rows.slab[n + k])
         return speed
 
-    def share(self, *stacks: FloatArray) -> None:
-        """Give every rank the owners' rows of these arrays."""
-        if self._layout.size > 1:
-            for stack in stacks:
-                stack[self._by_owner] = self._layout.allgather(stack[self._mine], self._counts)
+    def share(self, rows: FloatArray, first: int = 0) -> None:
+        """Give every rank the owners' values of an array's rows: those of a stack from `first`."""
+        layout = self._layout
+        if layout.size > 1:
+            owners = self._owners[first : first + len(rows)]
+            counts = np.bincount(owners, minlength=layout.size).tolist()
+            mine = rows[owners == layout.rank]
+            rows[np.argsort(owners, kind="stable")] = layout.allgather(mine, counts)

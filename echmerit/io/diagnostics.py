@@ -1,7 +1,7 @@
 """What the output can hold: each variable's name, units, and how it follows from time means."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,7 +18,8 @@ Source = tuple[str, str]
 _NANOGRAMS_PER_M3 = 1e12 * STANDARD_AIR_DENSITY  # for 1 kg per kg of dry air
 _AT_STANDARD = "at 273.15 K and 1013.25 hPa"
 _FLUX = "kg m-2 s-1"
-_USUAL_GASES = ("O3", "CO", "NO", "NO2", "HNO3", "SO2")
+_USUAL_GASES = ("O3", "CO", "NO", "NO2")
+_ON_REQUEST = ("wap", "mcu", "tntr", "jno2", "chemistry_steps", "hgp_primary", "hgp_soluble")
 _FAMILIES = {
     "hg0": "elemental mercury",
     "hg2": "gaseous HgII",
@@ -139,7 +140,9 @@ def available(state: State, ledger: Ledger, own: Iterable[str] = ()) -> dict[str
     ]
     if twice := sorted({name for name in names if names.count(name) > 1}):
         raise ValueError(f"two output variables would be named '{twice[0]}'. Rename yours.")
-    return {one.name: one for one in found}
+    return {
+        one.name: replace(one, default=False) if one.name in _ON_REQUEST else one for one in found
+    }
 
 
 def choose(catalogue: dict[str, Diagnostic], names: Iterable[str]) -> list[Diagnostic]:

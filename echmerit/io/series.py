@@ -86,7 +86,7 @@ class Series:
         draft = netCDF4.Dataset(draft_of(path), "w")
         define_time(draft, self._origin, self._bounds)
         self._define(draft)
-        draft.set_auto_mask(False)
+        draft.set_auto_maskandscale(False)
         if path.exists():
             with open_stamped(path, draft.echmerit_format) as old:
                 starts = old["time_bnds"][:, 0] if self._bounds else old["time"][:]

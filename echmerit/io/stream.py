@@ -82,12 +82,13 @@ class FieldStream:
             values = self._means.value(diagnostic, steps, context.dt)
             if plan.pressure_levels and diagnostic.dims:
                 values = on_pressure_levels(values, context.levels, ground, plan.pressure_levels)
-            if (whole := context.layout.gather(values)) is not None:
+            if (whole := context.layout.gather(values.astype(np.float32))) is not None:
                 self._series.put(diagnostic.name, whole)
 
     def _define(self, file: netCDF4.Dataset) -> None:
         plan = self._plan
         file.setncatts({**stamp("fields"), **plan.attributes, "interval": str(plan.interval)})
+        file.set_fill_off()  # every record is written whole
         coordinates.define_horizontal(file, self._context.grid)
         if plan.pressure_levels:
             coordinates.define_pressure(file, plan.pressure_levels)

@@ -15,6 +15,9 @@ from echmerit.core.grid import Grid
 from echmerit.core.jit import kernel
 
 T = TypeVar("T")
+Blocks = tuple[
+    FloatArray, tuple[IntArray, IntArray]
+]  # an array, and its blocks' lengths and starts
 
 
 def deal_columns(n_columns: int, n_ranks: int) -> list[IntArray]:
@@ -47,6 +50,7 @@ class Layout:
         self.columns = grid.columns(self.dealt[self.rank])
         self.counts = np.array([len(index) for index in self.dealt])
         self.order = np.concatenate(self.dealt)
+        self._gathering: Any = None, None  # the last gather's shape and plan
         self.bytes_sent = 0
         self.seconds_in_messages = 0.0
 
@@ -59,8 +63,9 @@ class Layout:
         if self.size == 1:
             return local
         rows = np.ascontiguousarray(local).reshape(-1, local.shape[-1])
-        plan = self.transpose([range(len(rows))] + [range(0)] * (self.size - 1))
-        whole = plan.to_slabs(rows)
+        if (key := (len(rows), rows.dtype)) != self._gathering[0]:
+            self._gathering = key, self.transpose([range(len(rows))] + [range(0)] * (self.size - 1))
+        whole = self._gathering[1].to_slabs(rows)
         return whole.reshape(*local.shape[:-1], self.grid.n_columns) if self.rank == 0 else None
 
     def allgather(self, mine: FloatArray, counts: Sequence[int]) -> FloatArray:
@@ -97,74 +102,110 @@ class Layout:
         self.seconds_in_messages += time.perf_counter() - began
         return list(values)
 
-    def exchange(
-        self, send: FloatArray, send_counts: IntArray, receive: FloatArray, receive_counts: IntArray
-    ) -> None:
-        """Send each rank its run of `send`, and fill `receive` with theirs in rank order."""
+    def exchange(self, send: Blocks, receive: Blocks) -> None:
+        """Send each rank its block of `send`, and fill the blocks of `receive` with theirs."""
         began = time.perf_counter()
-        self.comm.Alltoallv([send, send_counts], [receive, receive_counts])
+        self.comm.Alltoallv(send, receive)
         self.seconds_in_messages += time.perf_counter() - began
-        self.bytes_sent += 8 * int(send_counts.sum() - send_counts[self.rank])
+        self.bytes_sent += send[0].itemsize * int(send[1][0].sum())
+
+
+def _blocks(array: FloatArray, counts: IntArray, starts: IntArray | None = None) -> Blocks:
+    return array, (counts, np.cumsum(counts) - counts if starts is None else starts)
 
 
 class Transpose:
     """Moves rows between the column layout and whole slabs, with one Alltoallv each way.
 
-    Several ranks may ask for the same row in `to_slabs`; `to_columns` needs one owner a row.
+    Several ranks may ask for the same row in `to_slabs`; `to_columns` needs one owner a row. A
+    rank's own columns never enter a message, and where each rank has one run of rows, messages
+    leave from and arrive in the caller's array.
     """
 
     def __init__(self, layout: Layout, rows_by_rank: Sequence[Sequence[int]]) -> None:
         self.layout = layout
         self.rows = np.array(rows_by_rank[layout.rank], dtype=np.int64)
-        self._all_rows = np.array([row for rows in rows_by_rank for row in rows], dtype=np.int64)
-        self._column_counts = np.array([len(rows) for rows in rows_by_rank]) * len(layout.columns)
-        self._slab_counts = len(self.rows) * layout.counts
+        others = np.arange(layout.size) != layout.rank
+        theirs = [rows if other else () for rows, other in zip(rows_by_rank, others, strict=True)]
+        self._their_rows = np.array([row for rows in theirs for row in rows], dtype=np.int64)
+        self._column_counts = np.array([len(rows) for rows in theirs]) * len(layout.columns)
+        self._slab_counts = len(self.rows) * layout.counts * others
+        self._starts = None
+        if all(isinstance(rows, range) and rows.step == 1 for rows in rows_by_rank):
+            first_rows = [next(iter(rows), 0) for rows in rows_by_rank]
+            self._starts = np.array(first_rows) * len(layout.columns)
         self._buffers: tuple[FloatArray, FloatArray] | None = None
 
-    def _scratch(self) -> tuple[FloatArray, FloatArray]:
+    def _messages(self, rows: FloatArray) -> tuple[Blocks, Blocks]:
+        """Return the messages on the side of the columns and on that of the slabs."""
         if self._buffers is None:
-            by_column = np.empty((len(self._all_rows), len(self.layout.columns)))
-            self._buffers = by_column, np.empty(self._slab_counts.sum())
-        return self._buffers
+            staged = len(self._their_rows) if self._starts is None else 0
+            by_column = np.empty((staged, len(self.layout.columns)), rows.dtype)
+            self._buffers = by_column, np.empty(self._slab_counts.sum(), rows.dtype)
+        by_column = self._buffers[0] if self._starts is None else rows
+        return (
+            _blocks(by_column, self._column_counts, self._starts),
+            _blocks(self._buffers[1], self._slab_counts),
+        )
+
+    def _shuffle(
+        self, message: FloatArray, rows: FloatArray, slabs: FloatArray, unpack: bool
+    ) -> None:
+        layout = self.layout
+        flat = slabs.reshape(len(self.rows), layout.grid.n_columns)
+        _shuffle(message, rows, self.rows, flat, layout.order, layout.counts, layout.rank, unpack)
 
     def to_slabs(self, rows: FloatArray, out: FloatArray | None = None) -> FloatArray:
         """Return this rank's rows of (row, column) as slabs (my row, lat, lon)."""
-        layout, grid = self.layout, self.layout.grid
-        out = np.empty((len(self.rows), grid.n_lat, grid.n_lon)) if out is None else out
-        flat = out.reshape(len(self.rows), grid.n_columns)
-        if layout.size == 1:
-            np.take(rows, self.rows, axis=0, out=flat, mode="clip")
-            return out
-        by_column, by_slab = self._scratch()
-        np.take(rows, self._all_rows, axis=0, out=by_column, mode="clip")
-        layout.exchange(by_column, self._column_counts, by_slab, self._slab_counts)
-        _shuffle(by_slab, flat, layout.order, layout.counts, True)
+        grid = self.layout.grid
+        out = np.empty((len(self.rows), grid.n_lat, grid.n_lon), rows.dtype) if out is None else out
+        by_column, by_slab = self._messages(rows)
+        if self._starts is None:
+            _copy_rows(rows, self._their_rows, by_column[0], False)
+        if self.layout.size > 1:
+            self.layout.exchange(by_column, by_slab)
+        self._shuffle(by_slab[0], rows, out, True)
         return out
 
     def to_columns(self, slabs: FloatArray, out: FloatArray) -> None:
         """Write every rank's slabs (my row, lat, lon) into their rows of `out` (row, column)."""
-        layout = self.layout
-        flat = slabs.reshape(len(self.rows), layout.grid.n_columns)
-        if layout.size == 1:
-            out[self.rows] = flat
-            return
-        by_column, by_slab = self._scratch()
-        _shuffle(by_slab, flat, layout.order, layout.counts, False)
-        layout.exchange(by_slab, self._slab_counts, by_column, self._column_counts)
-        out[self._all_rows] = by_column
+        by_column, by_slab = self._messages(out)
+        self._shuffle(by_slab[0], out, slabs, False)
+        if self.layout.size > 1:
+            self.layout.exchange(by_slab, by_column)
+        if self._starts is None:
+            _copy_rows(out, self._their_rows, by_column[0], True)
+
+
+@kernel
+def _copy_rows(rows: FloatArray, chosen: IntArray, packed: FloatArray, unpack: bool) -> None:
+    for n in range(len(chosen)):
+        source, target = (packed[n], rows[chosen[n]]) if unpack else (rows[chosen[n]], packed[n])
+        for i in range(len(source)):
+            target[i] = source[i]
 
 
 @kernel
 def _shuffle(
-    message: FloatArray, slabs: FloatArray, order: IntArray, counts: IntArray, unpack: bool
+    message: FloatArray,
+    own: FloatArray,
+    rows: IntArray,
+    slabs: FloatArray,
+    order: IntArray,
+    counts: IntArray,
+    me: int,
+    unpack: bool,
 ) -> None:
-    """Copy between slabs (row, all columns) and a message of blocks (rank, row, its columns)."""
-    n_rows = slabs.shape[0]
+    """Copy between slabs (row, all columns) and the ranks' columns of them.
+
+    Those of rank `me` are `rows` of `own`; the others' are a message of blocks (rank, row, column).
+    """
+    n_rows = len(rows)
     for row in range(n_rows):
         slab = slabs[row]
-        first = 0
-        for count in counts:
-            block = message[first * n_rows + row * count :]
+        first = passed = 0
+        for rank, count in enumerate(counts):
+            block = own[rows[row]] if rank == me else message[passed * n_rows + row * count :]
             where = order[first:]
             if unpack:
                 for i in range(count):
@@ -173,3 +214,4 @@ def _shuffle(
                 for i in range(count):
                     block[i] = slab[np.uint64(where[i])]
             first += count
+            passed += 0 if rank == me else count

@@ -70,23 +70,17 @@ class Advection(Process):
 
         runs = share(n_ratios, layout.size)
         touched = [sorted({row // n_fields for row in run}) for run in runs]
-        self._out = layout.transpose(
-            [
-                [*run, *(n_ratios + part * n_levels + k for part in range(3) for k in levels)]
-                for run, levels in zip(runs, touched, strict=True)
-            ]
+        self._move_ratios = layout.transpose(runs)
+        self._move_flow = layout.transpose(
+            [[n_ratios + part * n_levels + k for part in range(3) for k in own] for own in touched]
         )
-        self._back = layout.transpose(
-            [
-                [*run, *(n_ratios + k for k in levels if (k + 1) * n_fields <= run.stop)]
-                for run, levels in zip(runs, touched, strict=True)
-            ]
-        )
+        finished = [range(run.start // n_fields, run.stop // n_fields) for run in runs]
+        self._return_air = layout.transpose(finished)
         run, self._my_levels = runs[layout.rank], touched[layout.rank]
         if layout.size == 1 and len(context.columns) == grid.n_columns:
             self._slabs = self._rows.reshape(-1, *self._shape)
         else:
-            self._slabs = np.empty((len(self._out.rows), *self._shape))
+            self._slabs = np.empty((len(run) + 3 * len(self._my_levels), *self._shape))
         self._slab_air, self._slab_east, self._slab_north = np.split(self._slabs[len(run) :], 3)
         self._faces = np.empty((len(self._my_levels), 2, *self._shape))
         self._slab_ratios = [
@@ -129,8 +123,9 @@ class Advection(Process):
         fluxes.add_to_faces(east, north, step.dt, whole_column)
         shares = fluxes.shares(fluxes.correction(whole_column, factor * wanted - air), air)
 
+        ratio_slabs, flow_slabs = np.split(self._slabs, [len(self._move_ratios.rows)])
         if layout.size > 1:
-            self._out.to_slabs(self._rows, self._slabs)
+            self._move_flow.to_slabs(self._rows, flow_slabs)
         zonal_first = step.number % 2 == 0
         substeps, too_long = [], False
         for slab, (level, faces) in enumerate(zip(self._my_levels, self._faces, strict=True)):
@@ -143,13 +138,16 @@ class Advection(Process):
             self._advance_by_halves(target, step, halvings_left)
             return
 
+        if layout.size > 1:
+            self._move_ratios.to_slabs(self._rows, ratio_slabs)
         self._slab_air *= weight
         levels = zip(self._slab_ratios, self._slab_air, self._faces, substeps, strict=True)
         for ratios, mass, faces, parts in levels:
             self._sweeps.advect(ratios, mass, faces, int(parts), zonal_first)
         self._slab_air /= weight
         if layout.size > 1:
-            self._back.to_columns(self._slabs[: len(self._back.rows)], self._rows)
+            self._move_ratios.to_columns(ratio_slabs, self._rows)
+            self._return_air.to_columns(self._slab_air[: len(self._return_air.rows)], self._air)
         advect_vertically(self._ratios, self._air, target)
 
     def _advance_by_halves(self, target: FloatArray, step: Step, halvings_left: int) -> None:

@@ -55,6 +55,8 @@ def test_a_sunlit_box_oxidises_mercury_and_keeps_all_of_it(tmp_path, cloud_water
     [
         ("box.initial.O33=1e-9", "Did you mean 'O3'?"),
         ("box.initial.NO2=1e-9", "twice"),
+        ("box.initial.H2O=1e-3", "Set box.h2o"),
+        ("box.initial.Hg0=1e-13", 'mechanism = "echmerit"'),
         ("box.initial.O3=40", "at most 0.01 mol mol-1"),
         ("box.photolysis.NO22=1e-3", "Did you mean 'NO2'?"),
         ("box.photolysis.NO3=[0.1]", "1 values for 6 steps"),
@@ -89,6 +91,7 @@ def test_a_column_has_a_day_and_a_night_and_accounts_for_its_mercury(tmp_path):
 def test_a_column_can_run_one_process_on_the_user_s_profile(tmp_path):
     profile = [0.0] * 10 + [1e-12] + [0.0] * 8
     settings = ['column.processes=["sedimentation"]', f"column.initial.HgP={profile}"]
+    settings.append('output.fields=["hgp_primary"]')
     column = run(
         "column", EXAMPLES / "column.toml", tmp_path, "chemistry.oxidants=archived", *settings
     )

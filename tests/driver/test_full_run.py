@@ -65,7 +65,9 @@ def test_fields_have_their_names_units_and_plausible_sizes(reference):
     run = echmerit.open_run(reference)
     assert run.ta.dims == ("time", "lev", "lat", "lon")
     assert run.lev[0] < run.lev[-1]
-    ground = run.isel(lev=-1).weighted(run.cell_area).mean(["time", "lat", "lon"])
+    ground = (
+        run.drop_vars("time_bnds").isel(lev=-1).weighted(run.cell_area).mean(["time", "lat", "lon"])
+    )
     for name, units, low, high in [
         ("ps", "Pa", 98000, 99000),
         ("ta", "K", 280, 292),
@@ -88,6 +90,11 @@ def test_every_variable_is_finite_and_described(reference):
         if "cell_methods" in variable.attrs:
             assert np.isfinite(variable).all(), name
             assert variable.units and variable.long_name, name
+
+
+def test_no_variable_is_empty_unless_its_process_has_nothing_to_do(reference):
+    empty = {name for name, one in echmerit.open_run(reference).items() if not one.any()}
+    assert empty <= {"hg0_wetdep", "chemistry_rescues"}
 
 
 def test_the_log_has_plain_lines_the_timings_and_the_budget(reference):
