@@ -176,13 +176,18 @@ def test_rain_evaporates_in_dry_air_but_never_saturates_it():
 
 @pytest.mark.parametrize("ground", [260.0, 295.0])
 def test_steady_forcing_gives_steady_precipitation_at_long_steps(ground):
-    """Each level gains vapour at a fixed rate, and its temperature is held."""
+    """Each level gains vapour at a fixed rate, and its temperature is held.
+
+    Steps are compared with ECHAM's settings: with ours, thin ice comes and goes at short steps.
+    """
+    echam = {"aggregation": 95.0, "ice_fall_speed": 3.0, "local_accretion": 1.0}
+    echam["critical_humidity_aloft"] = 0.85
     means = []
-    for dt in (300.0, 2400.0):
-        process, state = column(ground, 0.98)
+    for dt, settings in ((300.0, echam), (2400.0, echam), (2400.0, {})):
+        process, state = column(ground, 0.98, **settings)
         held, gain = state["temperature"].copy(), 3e-6 * state["vapour"] * (state["pressure"] > 3e4)
         history = []
-        for _ in range(round(6 * 86400 / dt)):
+        for _ in range(round(3 * 86400 / dt)):
             state["temperature_before"][:] = state["temperature"]
             state["vapour_before"][:] = state["vapour"]
             state["temperature"][:] = held

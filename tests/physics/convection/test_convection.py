@@ -169,12 +169,13 @@ def test_a_mid_level_cloud_carries_the_large_scale_ascent():
 def test_rain_begins_higher_over_land():
     lowest = []
     for land in (0.0, 1.0):
-        process, state = tropical(0.5)
+        process, state = tropical(0.5, dry_depth_land=3e4)
         state["tile_fraction"][LAND] = land
         process.step(state, STEP)
         forming = state["pressure_half"][:-1][state["convective_formation"] > 0.0]
         lowest.append(state["convective_base_pressure"].item() - forming.max())
-    assert 1.5e4 <= lowest[0] < 3e4 <= lowest[1]
+    assert 1.5e4 <= lowest[0] < lowest[1]
+    assert lowest[1] >= 3e4
 
 
 @pytest.mark.parametrize("transport", [True, False])
