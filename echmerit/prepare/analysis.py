@@ -13,7 +13,7 @@ from echmerit.prepare.resample import Resampler
 from echmerit.prepare.source_levels import LevelTable, hybrid_terms, is_pressure, level_axis
 from echmerit.prepare.weather_roles import ROLES
 
-_BLOCK = 12_000_000  # values that are read at once, if a map is not larger
+_BLOCK = 9_000_000  # values that are read at once, if a map is not larger
 _MERRA_TOP = 1.0  # Pa, above the layers whose depths MERRA-2 gives
 # The differences (rms, in each role's units) up to which two files' copies of a map are the same.
 _AGREEMENT = {"hus": 1e-4, "hur": 0.02, "zg": 5.0, "ps": 20.0, "lnsp": 2e-4, "pfull": 20.0}

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from echmerit.core.arrays import FloatArray
+from echmerit.core.errors import InputError
 from echmerit.prepare.reader.variable import Gridded, Where
 
 
@@ -29,7 +30,10 @@ class Quantity:
     def read(self, variable: Gridded, record: int, at: Where) -> FloatArray:
         """Return a record in these units, if its values are plausible."""
         scale, offset = variable.conversion(self.units)
-        return self.checked(variable, scale * variable.read(record, at) + offset)
+        values = variable.read(record, at)
+        if (scale, offset) != (1.0, 0.0):
+            values = scale * values + offset
+        return self.checked(variable, values)
 
     def checked(self, variable: Gridded, values: FloatArray) -> FloatArray:
         low, high = self.limits
@@ -38,7 +42,7 @@ class Quantity:
                 raise self.implausible(variable, f"reaches {extreme:.6g}", f"{low:g} to {high:g}")
         return values
 
-    def implausible(self, variable: Gridded, found: str, expected: str) -> Exception:
+    def implausible(self, variable: Gridded, found: str, expected: str) -> InputError:
         units = "" if self.units == "1" else f" {self.units}"
         return variable.refusal(
             f"read in '{variable.units}', its {self.words} {found}{units}, which is implausible "

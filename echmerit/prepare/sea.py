@@ -59,7 +59,7 @@ def prepare_sea(
         )
     dates = sorted(set().union(*catalogue.dates.values()))
     labels = {role: sorted(own) for role, own in catalogue.dates.items()}
-    monthly = all(len({date[:2] for date in own}) == len(own) > 1 for own in labels.values())
+    monthly = all(_is_monthly(own) for own in labels.values())
     climatology = climatology or dates[-1].year <= 1
     maps = _Maps(catalogue, grid, labels, climatology and monthly)
     if climatology:
@@ -81,6 +81,12 @@ def prepare_sea(
         origin = f"'{found.name}'" if found else "not in these files; a run uses the built-in one"
         lines.append(f"{quantity.words.capitalize()}: {origin}.")
     return lines + catalogue.notes()
+
+
+def _is_monthly(dates: list[Date]) -> bool:
+    """Return whether there are several dates, weeks apart and each in a month of its own."""
+    days = [360 * date.year + 30 * date.month + date.day for date in dates]
+    return len({date[:2] for date in dates}) == len(dates) > 1 and int(np.diff(days).min()) > 20
 
 
 def _recognise(variables: list[Gridded], corrections: Corrections) -> Iterator[tuple[str, Gridded]]:

@@ -85,6 +85,11 @@ def test_a_daily_series_is_linear_in_time_also_on_thirty_day_months(tmp_path):
     assert sea.at(datetime(2001, 2, 28, 6))[0][1056] == pytest.approx(found[2:] @ [0.75, 0.25])
 
 
+def test_two_days_across_a_months_end_are_not_two_months(tmp_path):
+    paths = save(tmp_path, amip(2, "D", first="2001-01-31"))
+    assert prepare(tmp_path, paths, kind="sst")["kind"] == "series"
+
+
 def test_months_stamped_at_their_end_count_by_their_bounds(tmp_path):
     data = amip(3).assign_coords(time=[31.0, 60.0, 91.0])
     data.time.attrs = {"units": "days since 2000-01-01", "bounds": "time_bnds"}

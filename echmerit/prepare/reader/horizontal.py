@@ -90,6 +90,8 @@ class Horizontal:
 
     def arrange(self, values: FloatArray) -> FloatArray:
         """Return (..., lat, lon) in the file's order as (..., lat, lon) in ours."""
+        if np.array_equal(self.columns, np.arange(values.shape[-1])):
+            return np.take(values, self.rows, axis=-2)
         return np.take(np.take(values, self.rows, axis=-2), self.columns, axis=-1)
 
 
