@@ -10,6 +10,7 @@ dependencies:
   - xarray
   - cftime
   - esmpy
+  - python-eccodes
   - fftw
   - c-compiler
   - matplotlib-base

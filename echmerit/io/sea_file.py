@@ -14,7 +14,7 @@ from echmerit.io.files import new_dataset, open_stamped
 
 CLIMATOLOGY_YEAR = 2001  # in which a climatology's months are dated
 VARIABLES = {
-    "sst": prepared.Variable("tos", "K", "sea_surface_temperature", (200.0, 330.0)),
+    "sst": prepared.Variable("sst", "K", "sea_surface_temperature", (200.0, 330.0)),
     "ice": prepared.Variable("siconc", "1", "sea_ice_area_fraction", (0.0, 1.000001)),
 }
 

@@ -60,6 +60,6 @@ def test_the_log_says_what_is_nudged_and_whose_sea_it_is(tmp_path):
     ) in said
     assert "sea.nc (from in0.nc) gives sea temperature and sea ice." in said
     pacific = model.state["surface_temperature"][1056]
-    assert pacific == pytest.approx(sea["tos"][1:, 16, 32].mean(), abs=0.4)
+    assert pacific == pytest.approx(sea["sst"][1:, 16, 32].mean(), abs=0.4)
     with pytest.raises(echmerit.InputError, match="the run needs"):
         model_of(12, nudging=nudging)

@@ -141,7 +141,7 @@ def test_the_amip_climatology_and_era5s_sea(tmp_path, capsys):
     assert "implausible" in wrong
     amip = prepare(tmp_path, paths, "--units", "sst_clim_amip=K", kind="sst")
     assert amip["kind"] == "climatology"
-    assert amip["tos"][0].flat[GRID.locate(0.5, 180.5)] == pytest.approx(301.247, abs=0.6)
+    assert amip["sst"][0].flat[GRID.locate(0.5, 180.5)] == pytest.approx(301.247, abs=0.6)
     era5 = prepare(tmp_path, [met("era5_sfc_1deg_nco.nc")], kind="sst")
-    assert abs(era5["tos"][0] - amip["tos"][8:10].mean(axis=0))[10:22, 30:42].max() < 2.0
+    assert abs(era5["sst"][0] - amip["sst"][8:10].mean(axis=0))[10:22, 30:42].max() < 2.0
     assert era5["siconc"][0, -1].max() > 0.9

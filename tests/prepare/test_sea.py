@@ -44,14 +44,14 @@ def test_a_monthly_series_on_any_calendar_keeps_its_means_in_a_run(tmp_path, cal
     data = amip(calendar=calendar)
     parts = [data[[name]].isel(time=part) for name in data for part in (slice(9, 24), slice(9))]
     found = prepare(tmp_path, save(tmp_path, *parts), kind="sst")
-    assert np.isfinite(found["tos"]).all()
+    assert np.isfinite(found["sst"]).all()
     sea = sea_of(tmp_path, datetime(2000, 1, 1), datetime(2002, 1, 1))
     ocean = TROPICS & (GRID.columns().lon > 60)
     low, high = (np.sin(np.radians(one)) for one in (GRID.lat_edges[:-1], GRID.lat_edges[1:]))
     cell_means = np.repeat(302.15 - 10.0 * (low**2 + low * high + high**2), GRID.n_lon)
     for number in (0, 7, 12, 23):
         temperature, ice = mean_of(sea, datetime(2000 + number // 12, number % 12 + 1, 1), 31)
-        month = found["tos"][number].ravel()
+        month = found["sst"][number].ravel()
         np.testing.assert_allclose(month[ocean], cell_means[ocean] + WARMING[number], atol=0.06)
         np.testing.assert_allclose(temperature[ocean], month[ocean], atol=0.06)
         np.testing.assert_allclose(ice[[0, 1000, -1]], [0.8, 0.0, 0.8], atol=1e-6)
@@ -69,17 +69,17 @@ def test_uncovered_dates_and_another_grid_are_refused(tmp_path):
 def test_a_climatology_averages_the_years_and_serves_for_any(tmp_path):
     found = prepare(tmp_path, save(tmp_path, amip()[["tos"]]), "--climatology", kind="sst")
     means = WARMING[:24].reshape(2, 12).mean(axis=0)
-    np.testing.assert_allclose(np.diff(found["tos"][:, 16, 32]), np.diff(means), atol=1e-4)
+    np.testing.assert_allclose(np.diff(found["sst"][:, 16, 32]), np.diff(means), atol=1e-4)
     sea = sea_of(tmp_path, datetime(1950, 1, 1), datetime(2050, 1, 1))
     built_in, time = build_sea(None, make_context()), datetime(2031, 7, 1)
     np.testing.assert_array_equal(sea.at(time)[1], built_in.at(time)[1])
-    assert mean_of(sea, time, 31)[0, 1056] == pytest.approx(found["tos"][6, 16, 32], abs=0.06)
+    assert mean_of(sea, time, 31)[0, 1056] == pytest.approx(found["sst"][6, 16, 32], abs=0.06)
     assert "sea ice is the built-in climatology" in sea.description
 
 
 def test_a_daily_series_is_linear_in_time_also_on_thirty_day_months(tmp_path):
     data = amip(6, "D", "360_day", "2001-02-26")
-    found = prepare(tmp_path, save(tmp_path, data), kind="sst")["tos"][:, 16, 32]
+    found = prepare(tmp_path, save(tmp_path, data), kind="sst")["sst"][:, 16, 32]
     np.testing.assert_allclose(np.diff(found), np.diff(WARMING[[0, 1, 2, 5]]), atol=1e-4)
     sea = sea_of(tmp_path, datetime(2001, 2, 26), datetime(2001, 3, 1))
     assert sea.at(datetime(2001, 2, 28, 6))[0][1056] == pytest.approx(found[2:] @ [0.75, 0.25])
@@ -111,7 +111,7 @@ def test_marks_of_hadisst_and_of_ice_that_is_missing_over_open_water(tmp_path):
     data["tos"] = data.tos.where(data.lat < 80, -1000.0)
     data["siconc"] = data.siconc.where(data.siconc > 0)
     found = prepare(tmp_path, save(tmp_path, data), kind="sst")
-    np.testing.assert_allclose(found["tos"][:, -1], 271.35)
+    np.testing.assert_allclose(found["sst"][:, -1], 271.35)
     assert not found["siconc"][:, 5:27].any()
 
 
