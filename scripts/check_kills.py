@@ -22,7 +22,7 @@ import netCDF4
 import numpy as np
 
 STEP = timedelta(minutes=40)
-STEPS_PER_KILL = 5
+STEPS_PER_KILL = 6  # more than a job takes before it is killed
 CONFIG = """
 [run]
 start = {start:%Y-%m-%dT%H:%M:%S}
@@ -59,7 +59,7 @@ MOMENTS = (
 
 
 def write_inputs(folder: Path, kills: int) -> None:
-    steps, start = STEPS_PER_KILL * (kills + 1), datetime(2004, 1, 1) - (kills // 2 + 1) * STEP
+    steps, start = STEPS_PER_KILL * (kills + 1), datetime(2004, 1, 1) - kills * STEP
     (folder / "run.toml").write_text(CONFIG.format(start=start, minutes=40 * steps))
     (folder / "sites.csv").write_text("site,lat,lon,alt\nMace Head,53.33,-9.9,0\n")
     rows = [f"{start + n * STEP / 2},{n % 60},{n % 180}\n" for n in range(2 * steps)]
@@ -91,6 +91,10 @@ def is_running(pid: int) -> bool:
         return False
 
 
+def newest_restart(out: Path) -> str:
+    return max((path.name for path in out.glob("restart_*.nc")), default="")
+
+
 def run_and_kill(folder: Path, number: int, chance: random.Random) -> str:
     """Resume the run and kill it: all its processes, or one, whose end must end the others."""
     out, ranks = folder / "out", 1 + number % 3
@@ -100,8 +104,12 @@ def run_and_kill(folder: Path, number: int, chance: random.Random) -> str:
         assert job.stdout is not None
         job.stdout.readline()  # the first line comes when the job has taken the folder
         members = family(job.pid)
+        for _ in range(chance.randint(1, 2) if number else 0):  # so that each job's steps count
+            before = newest_restart(out)
+            while job.poll() is None and newest_restart(out) == before:
+                time.sleep(0.002)
         while job.poll() is None and not any(out.glob(pattern)):
-            time.sleep(0.001)
+            time.sleep(0.002)
         time.sleep(chance.uniform(0.0, delay))
         if job.poll() is not None:
             sys.exit(f"The job ended with status {job.returncode} before kill {number + 1}.")
@@ -113,7 +121,7 @@ def run_and_kill(folder: Path, number: int, chance: random.Random) -> str:
     while any(map(is_running, members)):
         time.sleep(0.01)
     drafts = sorted(path.name.partition("_")[0].partition(".")[0] for path in out.glob("*.part"))
-    newest = max((path.name for path in out.glob("restart_*.nc")), default="no restart")
+    newest = newest_restart(out) or "no restart"
     return (
         f"{ranks} rank(s), killed {len(victims)} of {len(members)} processes after {newest}; "
         f"half-written: {', '.join(drafts) or 'nothing'}"
