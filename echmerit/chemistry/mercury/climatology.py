@@ -11,6 +11,7 @@ from echmerit.core import sun
 from echmerit.core.arrays import FloatArray, IntArray
 from echmerit.core.fields import OXIDANTS
 from echmerit.core.grid import Columns, Levels
+from echmerit.io.bilinear import Bilinear, between_levels, neighbours
 
 NAMES = tuple(field.name for field in OXIDANTS)
 GASES = [n for n, name in enumerate(NAMES) if not name.startswith("cloud_")]
@@ -49,16 +50,6 @@ def _fill_gaps(values: FloatArray) -> None:
     values[DISSOLVED] = np.where(cloudy, values[DISSOLVED], zonal[..., None])
 
 
-def _neighbours(targets: FloatArray, axis: FloatArray) -> list[tuple[IntArray, FloatArray]]:
-    """Return the two positions and weights of linear interpolation, constant beyond the ends."""
-    position = np.interp(targets, axis, np.arange(len(axis)))
-    first = position.astype(np.int64)
-    return [
-        (first, 1.0 - (position - first)),
-        (np.minimum(first + 1, len(axis) - 1), position - first),
-    ]
-
-
 class Climatology:
     """Monthly means from an archive on any grid and levels. A faulty file is refused at once."""
 
@@ -68,12 +59,8 @@ class Climatology:
         self._longest = max(one.coverage for one in self._months)
         for record in range(len(self._months)):
             read_record(path, record)
-        lon = self._axes.lon
-        turn = np.append(lon, lon[0] + 360.0)
-        around = _neighbours((columns.lon - lon[0]) % 360.0 + lon[0], turn)
-        self._meridians = [(index % len(lon), weight) for index, weight in around]
-        self._rows = _neighbours(columns.lat, self._axes.lat)
-        self._levels = _neighbours(reference_pressure(levels), self._axes.lev)
+        self._to_columns = Bilinear(self._axes.lat, self._axes.lon, columns.lat, columns.lon)
+        self._pressure = reference_pressure(levels)
 
     def _usable(self) -> list[Month]:
         """Return the months that are more than the few days at a run's start or end."""
@@ -87,14 +74,15 @@ class Climatology:
         held = ", ".join(f"{calendar.month_abbr[one.month]} {one.year}" for one in months)
         days = sum(one.days for one in months)
         rest = "; other months take the nearest one, adjusted for the season" * (len(months) < 12)
-        return f"Oxidants are provisional: {self._path.name} holds only {days:.3g} days ({held}){rest}."
+        name = self._path.name
+        return f"Oxidants are provisional: {name} holds only {days:.3g} days ({held}){rest}."
 
     def _follow_season(self, values: FloatArray, source: int, month: int) -> None:
         """Move what sunlight makes toward the other hemisphere's zonal mean, as the sun moves."""
         then, now = (sun.declination(datetime(2001, number, 15)) for number in (source, month))
         share = min(max(0.5 * (1.0 - now / then), 0.0), 1.0)
         zonal = values[_SEASONAL].mean(axis=-1)
-        across = _neighbours(-self._axes.lat, self._axes.lat)
+        across = neighbours(-self._axes.lat, self._axes.lat)
         mirrored = np.sum([weight * zonal[..., row] for row, weight in across], axis=0)
         values[_SEASONAL] = (1.0 - share) * values[_SEASONAL] + share * mirrored[..., None]
 
@@ -105,9 +93,4 @@ class Climatology:
         _fill_gaps(values)
         if source.month != month:
             self._follow_season(values, source.month, month)
-        local = np.zeros((*values.shape[:2], len(self._rows[0][0])))
-        for row, by_row in self._rows:
-            for meridian, by_meridian in self._meridians:
-                local += values[:, :, row, meridian] * (by_row * by_meridian)
-        upper, lower = (local[:, k] * weight[:, None] for k, weight in self._levels)
-        return np.ascontiguousarray(upper + lower)
+        return between_levels(self._to_columns(values), self._axes.lev, self._pressure)
