@@ -63,8 +63,12 @@ class MercuryChemistry(Process):
             return
         tracers = {name: state.tracer(name) for name in self._stage.tracers}
         dt = np.where(state["pressure"] > state["tropopause_pressure"], float(step.dt), 0.0)
-        given = (state[name] for name in (*droplets.FIELDS, "temperature", "air_mass", *_CUMULUS))
-        droplets.wet_cloud(*given, self._lifetime, self._cloud)
+        droplets.wet_cloud(
+            state["cloud_fraction"], state["cloud_liquid"], state["cloud_h"],
+            state["cloud_chloride"], state["temperature"], state["air_mass"],
+            state["updraught_flux"], state["updraught_entrainment"], state["updraught_condensate"],
+            self._lifetime, self._cloud,
+        )  # fmt: skip
         cells = {name: state[name] for name in _CONDITIONS} | tracers | {"dt": dt}
         result = self._stage.advance(cells | dict(zip(droplets.FIELDS, self._cloud, strict=True)))
         for tracer, after in zip(tracers.values(), result, strict=False):
@@ -74,6 +78,10 @@ class MercuryChemistry(Process):
             result[len(tracers) :], self.fields, self._accounts, self._stage.pathways.values(),
             strict=True,
         ):  # fmt: skip
-            _book(converted, state["air_mass"], float(step.dt), state[field.name], column)
+            flux = state[field.name]
+            earlier = step.part * flux if step.part else None
+            _book(converted, state["air_mass"], float(step.dt), flux, column)
+            if earlier is not None:  # the output is the mean of all the step's parts
+                flux[:] = (earlier + flux) / (step.part + 1)
             for name, share in change.items():
                 account[state.species.index(name)] += share * column
