@@ -12,6 +12,7 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
+from echmerit.config.syntax import parse_toml
 from echmerit.core.clock import Span
 from echmerit.core.errors import InputError, suggest
 from echmerit.core.settings import Rule
@@ -57,13 +58,7 @@ class Source:
             raise InputError(f"{path}: no such file. 'echmerit init DIR' writes a configuration.")
         path = path / "run.toml" if path.is_dir() else path
         text = read_text(path)
-        try:
-            return cls(tomllib.loads(text), str(path), path.absolute().parent, text)
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(
-                f"{path}: not valid TOML: {error}. Write 'key = value' once for each key, with "
-                'text in plain double quotes, as in length = "2d", and / in paths.'
-            ) from None
+        return cls(parse_toml(text, path), str(path), path.absolute().parent, text)
 
     def override(self, assignment: str) -> None:
         """Apply KEY=VALUE, where VALUE is TOML or else plain text."""
@@ -93,7 +88,8 @@ class Source:
 
     def _line(self, key: Key) -> int:
         """Return the line that shares the longest beginning with a key, or 0."""
-        best, longest, section = 0, 0, []
+        best, longest = 0, 0
+        section: list[str] = []
         seen: dict[str, int] = {}
         for number, line in enumerate(self.text.split("\n"), 1):
             if header := re.match(r"\s*(\[\[?)\s*([\w.-]+)\s*\]", line):

@@ -17,6 +17,14 @@ from echmerit.io.coordinates import add_variable
 from echmerit.io.files import new_dataset, stamp
 from echmerit.io.series import define_time
 
+# Names that a user may well put under box.initial, though they are no variable of the mechanism.
+_HELD = {"h2o": "Set box.h2o instead."} | dict.fromkeys(
+    ("m", "o2", "n2", "h2"), "The model holds it fixed. Remove it."
+)
+_NO_MERCURY = dict.fromkeys(
+    (one.name.lower() for one in MERCURY), 'For mercury, set chemistry.mechanism = "echmerit".'
+)
+
 
 def _by_known_name(
     config: Config, key: str, given: Sequence[str], known: Sequence[str]
@@ -26,7 +34,9 @@ def _by_known_name(
     names: list[str] = []
     for name in given:
         if name.lower() not in proper:
-            raise config.refuse(f"{key}.{name}", f"the mechanism has none. {suggest(name, known)}")
+            fixes = _HELD | _NO_MERCURY if key == "box.initial" else {}
+            fix = fixes.get(name.lower()) or suggest(name, known)
+            raise config.refuse(f"{key}.{name}", f"the mechanism has none. {fix}")
         if proper[name.lower()] in names:
             raise config.refuse(f"{key}.{name}", "it is given twice. Remove one.")
         names.append(proper[name.lower()])

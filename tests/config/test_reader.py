@@ -45,6 +45,10 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
     assert load(tmp_path, SHORT.replace("\n", "\r\n").encode(encoding)) == load(tmp_path, SHORT)
 
 
+def test_text_pasted_from_a_web_page_reads_the_same(tmp_path):
+    assert load(tmp_path, SHORT.replace(" ", "\xa0")) == load(tmp_path, SHORT)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "expected"),
     [
@@ -63,7 +67,18 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
         ('"echmerit"', '"mine.eqn"', ["line 12", "no such file", "mine.eqn"]),
         ("2001-01-01", '"01/02/2001"', ["line 3", "2001-01-01"]),
         ("2001-01-01", "2001-01-01T00:07:00", ["line 3", "whole number of 40min steps"]),
-        ('"out"', "out", ["not valid TOML", "line 5"]),
+        ('"out"', "out", ["not valid TOML", "line 5", "double quotes"]),
+        ('"out"', "“out”", ["line 5", "Use plain double quotes"]),
+        ('"out"', r'"C:\Users\me"', ["line 5", "paths with /"]),
+        ('"2d"', "2d", ["line 4", "length of time in quotes"]),
+        ("= 21", "= 21.", ["line 8", "each side of the point"]),
+        ("= 21", "= .5", ["line 8", "each side of the point"]),
+        ("= 21", "= 2.1d1", ["line 8", "exponent with e"]),
+        ("= 21", "= 21,0", ["line 8", "decimal point"]),
+        ("= 21", "= .TRUE.", ["line 8", "lower case"]),
+        ("2001-01-01", "2001-02-29", ["line 3", "a date that exists"]),
+        ("2001-01-01", "31.01.2001", ["line 3", "year-month-day"]),
+        ("[run]", "```toml\n[run]", ["line 2", "Remove this line"]),
         ("[tags]", "[mercury]\nphotoreduction = -1\n[tags]", ["line 19", "at least 0"]),
         ("[tags]", "[mercury]\nphotoreduction = nan\n[tags]", ["line 19", "finite"]),
         ("[tags]", "[box]\n[tags]", ["box.length", "missing"]),
