@@ -104,7 +104,7 @@ class Budget:
 
         def add_flux(label: str, row: FloatArray, kind: str) -> None:
             moved = np.abs(row).sum() / 2 if kind == "chemistry" else SIGNS[kind] * row.sum()
-            add(label, SIGNS[kind] * row, f"{moved / years + 0.0:11.0f}")
+            add(label, SIGNS[kind] * row, f"{moved / years:z11.0f}")
 
         add("burden at the start", self.burden_start)
         for kind in SIGNS:
