@@ -5,6 +5,8 @@ import pytest
 
 import echmerit
 from echmerit.cli import main
+from echmerit.driver.column import ColumnModel
+from echmerit.io.means import value_now
 
 MERCURY_ONLY = {"chemistry": {"oxidants": "archived"}, "run": {"length": "80min"}}
 
@@ -66,6 +68,18 @@ def test_the_first_guess_is_in_the_units_of_the_stations():
     fields = echmerit.Model(echmerit.Config.from_dict(MERCURY_ONLY)).fields()
     assert float(fields.gem.sel(lat=45, method="nearest").mean()) == pytest.approx(1.5, rel=0.02)
     assert float(fields.gem.sel(lat=-45, method="nearest").mean()) == pytest.approx(1.2, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("species", "output"),
+    [("Hg0", "hg0"), ("HgO", "hg2"), ("HgCl2", "hg2"), ("HgIIaq", "hgp"), ("HgP", "hgp")],
+)
+def test_a_mole_of_any_species_weighs_as_a_mole_of_mercury(species, output):
+    """161.83 fmol/mol is 1.448 ng m-3 at 0 degrees Celsius and 1 atm."""
+    tables = MERCURY_ONLY | {"column": {"lat": 0, "lon": 0, "initial": {species: 161.83e-15}}}
+    model = ColumnModel(echmerit.Config.from_dict(tables))
+    found = value_now(model.diagnostics[output], model.state, model.context.ledger, 0.0)
+    np.testing.assert_allclose(found, 1.448, rtol=5e-4)
 
 
 @pytest.mark.parametrize(

@@ -115,6 +115,16 @@ def test_a_damaged_restart_is_passed_over_and_old_ones_are_pruned(reference, tmp
     assert_same_results(reference, tmp_path / "out")
 
 
+def test_a_restart_that_lacks_a_store_is_refused_by_its_name(reference, tmp_path, capsys):
+    shutil.copytree(reference, tmp_path / "out")
+    newest = max((tmp_path / "out").glob("restart_*.nc"))
+    xr.load_dataset(newest).drop_vars("soil_water").to_netcdf(newest)
+    before = contents(tmp_path / "out")
+    assert run(tmp_path, "run.length=1d", flags=["--resume"]) == 2
+    assert "lacks 'soil_water'" in capsys.readouterr().err
+    assert contents(tmp_path / "out") == before
+
+
 def test_a_blow_up_is_named_once_ends_all_ranks_and_leaves_the_restart(tmp_path):
     result = run_python("-c", BLOW_UP, write_config(tmp_path), ranks=2)
     assert result.returncode == 1

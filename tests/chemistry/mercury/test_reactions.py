@@ -108,6 +108,14 @@ def test_speciation(equilibrium, share):
     assert 1.0 - rate("uptake_hgcl2_back") / without == pytest.approx(share, abs=1e-4)
 
 
+def test_speciation_of_the_chlorides():
+    def share_of(equilibrium):
+        return 1.0 - rate("aq_so3") / rate("aq_so3", scale={equilibrium: 0.0})
+
+    assert share_of("eq_hgcl2") == pytest.approx(0.7893, abs=1e-4)
+    assert share_of("eq_hgcl") - share_of("eq_hgcl2") == pytest.approx(0.0032, abs=1e-4)
+
+
 def test_bromide_binds_mercury():
     bound = 1.1e9 * 1e-6 * (1 + 2.5e8 * 1e-6) * 0.7893 / (5.8e6 * 2.5e6 * 1e-8)
     assert rate("aq_so3", bromide=1e-6) / rate("aq_so3") == pytest.approx(1 / (1 + bound), rel=5e-3)

@@ -118,3 +118,11 @@ def test_velocities_are_reported_for_the_species_that_the_run_has():
     pairs = {"vd_hg0": "Hg0", "vd_hg2": "HgCl2", "vd_hgp": "HgP", "vd_o3": "O3"}
     assert reported == {output: velocities[name] for output, name in pairs.items()}
     assert not any(name.startswith("vd_") for name in at_site([]))
+
+
+def test_neither_air_nor_canopy_loses_all_its_resistance():
+    acid = GASES["HNO3"]
+    film = (0.8915 * math.sqrt(63.0 / 18.0)) ** (2 / 3) / (0.4 * 0.3)
+    assert 1.0 / velocity(acid) - AERODYNAMIC - 2.0 * film == approx(10.0, rel=CLOSE)
+    found = velocity(acid, "water", aerodynamic_resistance=0.0)
+    assert 1.0 / found - film == approx(1.0 + 1.0, rel=CLOSE)  # the air's floor, and the water
