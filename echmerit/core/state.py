@@ -1,5 +1,6 @@
 """The model's state: named arrays that processes change in place."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
@@ -7,6 +8,23 @@ import numpy as np
 from echmerit.core.arrays import FloatArray
 from echmerit.core.fields import TILES, Field
 from echmerit.core.species import SpeciesTable
+
+_LINE = 8  # numbers in a line of the CPU's cache
+_GAP = 23 * _LINE
+
+
+def _staggered_zeros(shapes: list[list[int]]) -> Iterator[FloatArray]:
+    """Yield arrays from one block of memory, each on a cache line and a few lines after the last.
+
+    A row's length is a power of two, so arrays that were allocated apart would all compete for the
+    same few places in the cache. That costs the weather an eighth of its speed at T42.
+    """
+    rooms = [-(-math.prod(shape) // _LINE) * _LINE + _GAP for shape in shapes]
+    block = np.zeros(sum(rooms) + _LINE)
+    first = -block.ctypes.data // block.itemsize % _LINE
+    for shape, room in zip(shapes, rooms, strict=True):
+        yield block[first : first + math.prod(shape)].reshape(shape)
+        first += room
 
 
 class State(Mapping[str, FloatArray]):
@@ -27,13 +45,12 @@ class State(Mapping[str, FloatArray]):
             "mercury": len(species.mercury),
             "tile": len(TILES),
         }
-        self._arrays = {
-            field.name: np.zeros(
-                [sizes[dim] if isinstance(dim, str) else dim for dim in field.dims]
-                + [n_columns] * field.per_column
-            )
+        shapes = [
+            [sizes[dim] if isinstance(dim, str) else dim for dim in field.dims]
+            + [n_columns] * field.per_column
             for field in self.fields.values()
-        }
+        ]
+        self._arrays = dict(zip(self.fields, _staggered_zeros(shapes), strict=True))
 
     def __getitem__(self, name: str) -> FloatArray:
         return self._arrays[name]
