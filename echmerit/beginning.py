@@ -44,9 +44,8 @@ class Beginning:
 
     def set_rest(self, state: State) -> None:
         """Change the state after all processes have started."""
-        for name, values in (
-            read_spun_up(self._spun_up, self._context) if self._spun_up else {}
-        ).items():
+        stored = read_spun_up(self._spun_up, self._context) if self._spun_up else {}
+        for name, values in stored.items():
             if name not in self._own:
                 state.tracer(name)[:] = values
 
@@ -69,13 +68,10 @@ class Branch(Beginning):
         with open_stamped(path, "restart") as file:
             self._shapes = {name: variable.shape for name, variable in file.variables.items()}
         lacking = [name for name in context.species.names if f"tracer.{name}" not in self._shapes]
+        moved = f", interpolated from T{header['truncation']} L{header['levels']}"
         self.description = (
             f"The run starts from the state of {header['time']} in {path.name}"
-            + (
-                ""
-                if self._same
-                else f", interpolated from T{header['truncation']} L{header['levels']}"
-            )
+            + ("" if self._same else moved)
             + (f"; {', '.join(lacking)} start as in a new run." if lacking else ".")
         )
 
@@ -115,10 +111,7 @@ class Branch(Beginning):
             memory = restart.Memory.of_fields(state)
             for arrays in (memory.by_column, memory.whole):
                 for name, array in list(arrays.items()):
-                    if (
-                        self._shapes.get(name, (0,))[:-1] != array.shape[:-1]
-                        or name not in self._shapes
-                    ):
+                    if name not in self._shapes or self._shapes[name][:-1] != array.shape[:-1]:
                         del arrays[name]
             restart.read_restart(self._path, memory, self._context.layout)
 
@@ -168,4 +161,7 @@ def beginning_of(config: Config, context: Context) -> Beginning:
     initial = config.run.initial
     if initial is None:
         return Beginning(config, context)
+    if not initial.is_file():
+        cause = f"no such file: {initial}. Paths are relative to the configuration file."
+        raise config.refuse("run.initial", cause)
     return (Reanalysis if is_prepared(initial) else Branch)(config, context, initial)

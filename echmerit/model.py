@@ -3,12 +3,13 @@
 import time
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from echmerit import schedule
-from echmerit.beginning import beginning_of
+from echmerit.beginning import Beginning, beginning_of
 from echmerit.config.description import Config
 from echmerit.core import guard
 from echmerit.core.arrays import FloatArray
@@ -73,7 +74,6 @@ class Model:
         )
         self._weather = self._flow() + schedule.physics_processes(config, context)
         self._tracers = schedule.tracer_processes(config, context)
-        self._beginning = beginning_of(config, context)
         self._rearrange(add, replace or {})
         own = [field for process in self.processes for field in process.fields]
         try:
@@ -95,6 +95,15 @@ class Model:
     def _flow(self) -> list[Process]:
         return schedule.flow_processes(self.config, self.context)
 
+    @cached_property
+    def beginning(self) -> Beginning:
+        return beginning_of(self.config, self.context)
+
+    def has_begun(self, origin: str) -> None:
+        """Say how the run began, for one that resumes: its first state's file may be gone."""
+        self.beginning = Beginning(self.config, self.context)
+        self.beginning.description = origin
+
     @property
     def processes(self) -> list[Process]:
         """The processes in the order of a step."""
@@ -108,10 +117,10 @@ class Model:
         """Fill the state for a cold start."""
         first, *others = self.processes
         first.start(self.state, self.context.start)
-        self._beginning.set_weather(self.state)
+        self.beginning.set_weather(self.state)
         for process in others:
             process.start(self.state, self.context.start)
-        self._beginning.set_rest(self.state)
+        self.beginning.set_rest(self.state)
         self._first_burden[:] = self._total(self._burden())
 
     def step(self, count: int = 1) -> None:
@@ -168,7 +177,7 @@ class Model:
 
     def descriptions(self) -> list[str]:
         """Return what the processes say of the data that they use."""
-        sentences = [self._beginning.description, *(one.description for one in self.processes)]
+        sentences = [self.beginning.description, *(one.description for one in self.processes)]
         return list(dict.fromkeys(filter(None, sentences)))
 
     def _apply(self, process: Process, step: Step) -> None:

@@ -34,13 +34,14 @@ def tracers(path: Path) -> dict[str, FloatArray]:
         }
 
 
-def write(work: Path, folder: Path) -> None:
+def write(work: Path, folder: Path, mercury_run: str) -> None:
     states = {}
     for day in DAYS:
-        mercury = tracers(restart(work, "mercury", day))
+        mercury = tracers(restart(work, mercury_run, day))
         states[day] = tracers(restart(work, "full", day))
         states[day] |= {one.name: mercury[one.name] for one in MERCURY}
-    comment = f"T21 L19 in {YEAR}: oxidants after 6 to 15 months, and mercury after over 4 years."
+    comment = f"T21 L19 in {YEAR}, 6 to 15 months after a first guess."
+    comment += " Mercury had over four years." * (mercury_run != "full")
     write_spun_up(folder / "composition.nc", GRID, LEVELS, states, comment)
     shutil.copyfile(work / "full" / "oxidants.nc", folder / "oxidants.nc")
 
@@ -49,8 +50,12 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("work", metavar="WORK", type=Path)
     parser.add_argument("-o", "--output", metavar="DIR", type=Path, default=builtin_folder())
+    parser.add_argument(
+        "--short", action="store_true", help="take mercury from the full run, not from five years"
+    )
     arguments = parser.parse_args()
-    for name in ("full", "mercury"):
+    runs = ["full"] if arguments.short else ["full", "mercury"]
+    for name in runs:
         make(arguments.work.absolute(), name)
     if not launched_rank():
-        write(arguments.work.absolute(), arguments.output)
+        write(arguments.work.absolute(), arguments.output, runs[-1])

@@ -1,9 +1,11 @@
 """The manual is true of the code."""
 
 import re
+import tomllib
 
 import pytest
 
+from echmerit import Config
 from scripts.write_references import pages
 from tests.support import ROOT, run_python
 
@@ -19,6 +21,21 @@ def test_the_generated_references_are_current():
 def test_links_lead_to_files(page):
     links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        pytest.param(text, id=page.name)
+        for page in PAGES
+        for text in re.findall(r"```toml\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+    ],
+)
+def test_a_configuration_in_the_manual_is_accepted(text, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in re.findall(r'"([\w.]+\.(?:nc|csv|eqn))"', text):
+        (tmp_path / name).touch()
+    assert Config.from_dict(tomllib.loads(text)) != Config.from_dict({})
 
 
 def test_the_python_examples_run_and_print_what_the_page_says(tmp_path):

@@ -1,6 +1,5 @@
 """Reads mechanisms in the syntax of the Kinetic PreProcessor (Sandu and Sander 2006)."""
 
-import codecs
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -10,6 +9,7 @@ from pathlib import Path
 from echmerit.chemistry.expression import Expression, symbol
 from echmerit.chemistry.rates import CONDITIONS, PHOTOLYSIS_LABELS, parse_rate
 from echmerit.core.errors import InputError, suggest
+from echmerit.io.text import read_text
 
 BUILT_IN = Path(__file__).with_name("mechanisms")
 
@@ -70,16 +70,7 @@ def _located(place: str) -> Iterator[None]:
 
 
 def _read_text(path: Path) -> str:
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot read this mechanism file ({error.strerror})") from None
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("latin-1")
-    text = re.sub(r"\r\n?", "\n", text).replace("\xa0", " ").replace("\u2212", "-")
+    text = read_text(path).replace("\xa0", " ").replace("\u2212", "-")
     return _INLINE_OR_COMMENT.sub(lambda m: m[1] or " " + "\n" * m[0].count("\n"), text)
 
 

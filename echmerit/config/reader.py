@@ -31,7 +31,7 @@ WANTED = {
     tuple: "a list in [ ]",
     dict: "a table",
 }
-_WRITTEN_BY_THE_RUN = {("run", "output")}
+_MAY_BE_ABSENT = {("run", "output"), ("run", "initial")}  # a resumed run needs no first state
 
 
 class KeyProblem(Exception):
@@ -206,7 +206,7 @@ class Reader:
             return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
         if kind is Path and isinstance(value, str | Path) and str(value).strip():
             path = self._folder / Path(value).expanduser()
-            if key not in _WRITTEN_BY_THE_RUN and not path.exists():
+            if key not in _MAY_BE_ABSENT and not path.exists():
                 raise KeyProblem(
                     key, f"no such file: {path}. Paths are relative to the configuration file."
                 )

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from echmerit.chemistry.mercury.droplets import BACKGROUND_ACID, BACKGROUND_CHLORIDE
 from echmerit.chemistry.mercury.stage import MercuryStage
 from echmerit.chemistry.photolysis.clear_sky import clear_sky_rates
 from echmerit.chemistry.reactor import Reactor
@@ -71,6 +72,9 @@ def run_box(config: Config, path: Path) -> None:
         key = "mechanism" if chemistry.mechanism == "none" else "oxidants"
         raise config.refuse(f"chemistry.{key}", "a box computes its oxidants. Remove this key.")
     reactor = Reactor(chemistry)
+    if taken := [name for name in reactor.species if name.lower() in ("time", "bnds", "cloud_ph")]:
+        cause = f"the output has its own '{taken[0].lower()}'. Rename the species {taken[0]}."
+        raise config.refuse("chemistry.mechanism", cause)
     stage = MercuryStage(config.mercury) if chemistry.has_mercury else None
     mercury = dict.fromkeys((one.name for one in MERCURY if stage), 0.0)
     names = _by_known_name(config, "box.initial", list(box.initial), [*reactor.species, *mercury])
@@ -82,10 +86,11 @@ def run_box(config: Config, path: Path) -> None:
     air = float(box.step.seconds), box.temperature, box.pressure
     for rates in _light(config, box, labels):
         oxidants = reactor.step(*air, box.h2o, rates, box.cloud_water)
-        cloudy = oxidants["cloud_h"] > 0.0
+        cloudy = box.cloud_water > 0.0
+        if cloudy and not oxidants["cloud_h"]:  # too thin for the oxidants' cloud chemistry
+            oxidants |= {"cloud_h": BACKGROUND_ACID, "cloud_chloride": BACKGROUND_CHLORIDE}
         if stage:
-            water = box.cloud_water if cloudy else 0.0
-            mercury = stage.box(mercury, *air, oxidants, rates.get("NO2", 0.0), water)[0]
+            mercury = stage.box(mercury, *air, oxidants, rates.get("NO2", 0.0), box.cloud_water)[0]
         records.append(reactor.mixing_ratios | mercury)
         acidity.append(-np.log10(oxidants["cloud_h"]) if cloudy else np.nan)
 

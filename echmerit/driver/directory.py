@@ -6,6 +6,7 @@ import hashlib
 import json
 import platform
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import IO, Any
@@ -21,6 +22,7 @@ from echmerit.io.files import NewerFormat, write_text, writing
 _RESTART = "restart_%Y%m%dT%H%M%S.nc"
 _RESULTS = ("fields_*.nc", "stream_*.nc", "stations_*.nc", "track_*.nc", "budget.nc", "oxidants.nc")
 _RECORDS = ("restart_*.nc", "config.toml", "provenance.json", "timing.json")
+_OWN = "own_inputs_sha256"
 # What a resumed run may change: none of it changes a result.
 _FREE = (
     "run.length",
@@ -62,6 +64,8 @@ def fingerprint(config: Config) -> dict[str, Any]:
     """Return the settings that shape the results. A file counts by its content, not its place."""
     defaults = flatten(Config())
     values = {key: value for key, value in flatten(config).items() if not key.startswith(_FREE)}
+    if config.run.initial is not None:
+        values["run.initial"] = config.run.initial.name
     texts = {key: _by_content(value) for key, value in values.items()}
     return {"values": texts, "chosen": [k for k in values if values[k] != defaults.get(k)]}
 
@@ -122,7 +126,7 @@ class RunDirectory:
         self.check(resume)
         newest = self.newest_whole_restart() if self.restarts() else None
         if newest is not None:
-            self.check_settings(newest)
+            self.check_settings(newest, warn)
             for _, path in self.restarts():
                 if path > newest:
                     warn(f"{path} is damaged, and now ends in .damaged.")
@@ -150,7 +154,12 @@ class RunDirectory:
             "another folder."
         )
 
-    def check_settings(self, path: Path) -> None:
+    def origin(self) -> str | None:
+        """Return how the run in this folder began, if it has gone past its first state."""
+        header = restart.read_header(self.newest_whole_restart()) if self.restarts() else {}
+        return header["origin"] if header.get("steps") else None
+
+    def check_settings(self, path: Path, warn: Callable[[str], None]) -> None:
         """Refuse to resume from a restart with settings that would change the results."""
         old, new = restart.read_header(path)["settings"], fingerprint(self._config)
         for key in dict.fromkeys(new["chosen"] + old["chosen"]):
@@ -161,6 +170,9 @@ class RunDirectory:
                     f"it is {now}, but was {was} in the run in {self.path}. Set it back to "
                     "--resume, or start a new run with another run.output.",
                 )
+        for key, was in old["values"].items():
+            if (now := new["values"].get(key, was)) != was:
+                warn(f"The default of {key} was {was} when this run began, and is now {now}.")
 
     def describe(self, builtin: Iterable[Path]) -> None:
         """Write the whole configuration, the versions and the checksums of the inputs."""
@@ -169,6 +181,9 @@ class RunDirectory:
 
         settings = flatten(self._config)
         own = [path for value in settings.values() for path in _paths(value) if path.is_file()]
+        earlier = {}
+        with suppress(OSError, ValueError, KeyError, TypeError):  # files that earlier jobs read
+            earlier = dict(json.loads((self.path / "provenance.json").read_bytes())[_OWN])
         record = {
             "format_version": 1,
             "echmerit": __version__,
@@ -176,7 +191,7 @@ class RunDirectory:
             "numpy": numpy.__version__,
             "numba": numba.__version__,
             "builtin_inputs_sha256": {path.name: checksum(path) for path in sorted(builtin)},
-            "own_inputs_sha256": {str(path): checksum(path) for path in own},
+            _OWN: earlier | {str(path): checksum(path) for path in own},
         }
         heading = f"# Every setting of this run, as echmerit {__version__} read it.\n"
         write_text(self.path / "config.toml", heading + self._config.to_toml())

@@ -23,11 +23,14 @@ def dry_run(config: Config) -> dict[str, Any]:
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise config.refuse("run.output", f"cannot write in {existing}. Choose another folder.")
     directory.check(resume=True)
+    warnings: list[str] = []
     if directory.restarts():
         newest = directory.newest_whole_restart()
-        directory.check_settings(newest)
+        directory.check_settings(newest, warnings.append)
         reached = datetime.fromisoformat(restart.read_header(newest)["time"])
     model = Model(config, start=False)
+    if (origin := directory.origin()) is not None:
+        model.has_begun(origin)
     recorder = Recorder(model, directory)
     model.start()
     model.step()
@@ -43,7 +46,7 @@ def dry_run(config: Config) -> dict[str, Any]:
         "resumes_from": reached.isoformat() if directory.restarts() else None,
         "steps": steps_left,
         "tracers": len(model.context.species),
-        "notes": model.descriptions(),
+        "notes": model.descriptions() + warnings,
         "ranks": layout.size,
         "core_hours": steps_left * seconds_a_step * layout.size / 3600.0,
         "memory_MB": max(layout.collect(peak_memory())),

@@ -57,6 +57,8 @@ def run(
         stop = stack.enter_context(StopRequest(max_wall))
         on_first_rank(comm, lambda: directory.check(resume))
         model = Model(config, add, replace, start=False)
+        if (origin := on_first_rank(comm, directory.origin)) is not None:
+            model.has_begun(origin)
         recorder = Recorder(model, directory)
         restart = on_first_rank(comm, lambda: directory.claim(resume, log.say))
         _introduce(model, log)

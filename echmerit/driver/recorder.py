@@ -35,7 +35,8 @@ class Recorder:
         # The burden and the accounts [Mg] when the interval of output began.
         self._mark = np.zeros((1 + len(context.ledger.accounts), len(context.species.mercury)))
         self._memory = model.memory()
-        self._memory.whole["budget_mark"] = self._mark
+        marks = ["burden", *(f"account.{kind}.{name}" for kind, name in context.ledger.accounts)]
+        self._memory.whole |= {f"mark.{n}": row for n, row in zip(marks, self._mark, strict=True)}
         for stream in self._streams:
             self._memory.by_column |= stream.memory
 
@@ -113,6 +114,7 @@ class Recorder:
             "truncation": model.config.grid.truncation,
             "levels": model.config.grid.levels,
             "settings": self._settings,
+            "origin": model.beginning.description,
         }
         path = self._directory.restart_path(model.time)
         restart.write_restart(path, self._memory, header, layout)

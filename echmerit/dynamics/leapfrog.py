@@ -119,7 +119,7 @@ class _Leap:
 class Leapfrog:
     """Steps the rows of a stack that this rank owns, and ln ps.
 
-    Every rank solves the whole implicit system, so that BLAS sees one shape and gives the same bits.
+    Every rank solves the whole implicit system, so that BLAS always sees the same shape.
     """
 
     def __init__(self, settings: DynamicsSettings, levels: Levels, transforms: Transforms) -> None:

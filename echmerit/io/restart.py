@@ -88,10 +88,11 @@ def verify(path: Path) -> None:
 
 
 def read_restart(path: Path, memory: Memory, layout: Layout) -> None:
-    """Fill the arrays in place. Each rank reads for itself."""
+    """Fill the arrays in place, on each rank. An account that the file lacks stays empty."""
     with open_stamped(path, "restart") as file:
         for name, array in (memory.by_column | memory.whole).items():
-            if array.size == 0:
+            new_account = "account" in name.split(".") and name not in file.variables
+            if array.size == 0 or new_account:
                 continue
             by_column = name in memory.by_column
             shape = (*array.shape[:-1], layout.grid.n_columns) if by_column else array.shape

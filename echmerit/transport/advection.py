@@ -152,10 +152,15 @@ class Advection(Process):
 
     def _advance_by_halves(self, target: FloatArray, step: Step, halvings_left: int) -> None:
         if halvings_left == 0:
+            speed = self._layout.everywhere(np.hypot(self._east, self._north) / self._air)
+            level, cell = np.unravel_index(speed.argmax(), speed.shape)  # NaN counts as highest
+            where = self._layout.grid.columns(np.array([cell]))
             raise RunError(
-                f"the run blew up in advection: the air fluxes empty a cell within {step.dt:.0f} s,"
-                f" at {step.start:%Y-%m-%d %H:%M}. The last restart is whole. A shorter "
-                "grid.time_step may help."
+                f"the run blew up in advection: the air fluxes empty a cell of air_mass within "
+                f"{step.dt:.0f} s. The wind is {speed[level, cell]:.4g} m s-1 at latitude "
+                f"{where.lat[0]:.1f}, longitude {where.lon[0]:.1f}, level {level + 1} from the "
+                f"top, in the step from {step.start:%Y-%m-%d %H:%M}. The last restart is whole. A "
+                "shorter grid.time_step may help."
             )
         first, second = step.split(2)
         self._advance(0.5 * (self._air + target), first, halvings_left - 1)

@@ -27,8 +27,8 @@ def rows_of(work: Path, name: str, data: Path) -> Iterable[Row]:
         return measures.mercury_only(Year(work / "full"), year)
     if name == "mercury":
         return [*measures.transport(year), *measures.mercury(year, data)]
-    more = {"full": measures.oxidants, "t42": measures.mercury}.get(name)
-    return [*measures.weather(year, data), *(more(year, data) if more else [])]
+    more = {"full": [measures.oxidants, measures.mercury], "t42": [measures.mercury]}
+    return [row for rows in (measures.weather, *more.get(name, ())) for row in rows(year, data)]
 
 
 def table(rows: Iterable[Row]) -> str:

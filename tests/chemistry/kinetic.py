@@ -9,7 +9,7 @@ import math
 from echmerit.chemistry import aqueous
 from echmerit.chemistry.aerosol import aerosol_area
 from echmerit.chemistry.catalogue import THIN_CLOUD
-from echmerit.chemistry.expression import ZERO, evaluate, substitute
+from echmerit.chemistry.expression import as_expression, evaluate, substitute
 from echmerit.chemistry.kpp import BUILT_IN, read_mechanism
 from tests.chemistry.air import molecules, radau
 
@@ -86,9 +86,7 @@ def kinetic_cloud(initial, dt, temperature, pressure, h2o, light, bins):
     air, water = molecules(temperature, pressure), sum(volume for _, volume in bins)
     conditions = {"TEMP": temperature, "PRESS": pressure, "M": air, "H2O": h2o * air}
     conditions |= dict.fromkeys(THIN_CLOUD, 0.0)
-    conditions["AEROSOL_AREA"] = evaluate(
-        aerosol_area(ZERO), conditions
-    )  # sulphate is in the drops
+    conditions["AEROSOL_AREA"] = evaluate(aerosol_area(as_expression(initial["H2SO4"])), conditions)
     conditions |= {f"J:{label}": light.get(label, 0.0) for label in GAS.photolysis_labels}
     names, reactions = list(GAS.variable), gas_reactions(GAS, conditions)
     start = {name: ratio * air for name, ratio in initial.items()}

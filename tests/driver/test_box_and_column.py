@@ -40,7 +40,7 @@ def test_a_box_reaches_the_photostationary_state_and_leaves_it_in_the_dark(tmp_p
     assert box.no[-1] < 0.3 * lit.no
 
 
-@pytest.mark.parametrize("cloud_water", [0.0, 5e-4])
+@pytest.mark.parametrize("cloud_water", [0.0, 1e-5, 5e-4])
 def test_a_sunlit_box_oxidises_mercury_and_keeps_all_of_it(tmp_path, cloud_water):
     box = run("box", EXAMPLES / "box.toml", tmp_path, f"box.cloud_water={cloud_water}")
     total = box.hg0 + box.hgo + box.hgcl2 + box.hgiiaq

@@ -1,4 +1,6 @@
 import json
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -55,6 +57,30 @@ def test_a_branch_on_another_grid_has_its_parent_s_weather_and_mercury(parent):
     assert np.corrcoef(*(one.values.ravel() for one in eddies))[0, 1] > 0.95
 
 
+def test_a_branch_resumes_after_its_parent_s_restart_is_gone(parent, tmp_path):
+    first = Path(shutil.copy(parent / "out" / "restart_20010201T000000.nc", tmp_path))
+    branch = MERCURY_ONLY, "run.start=2001-02-01", f"run.initial={first}"
+    assert main(arguments(tmp_path, *branch, "run.length=40min")) == 0
+    first.unlink()
+    assert main(arguments(tmp_path, *branch, "run.length=80min", flags=["--resume"])) == 0
+    assert first.name in echmerit.open_run(tmp_path / "out").comment
+    assert first.name in (tmp_path / "out" / "provenance.json").read_text()
+
+
+def test_a_run_resumes_with_an_account_that_its_restart_lacks(tmp_path):
+    class Idle(echmerit.Process):
+        def __init__(self, context):
+            context.ledger.open("chemistry", "new")
+
+        def step(self, state, step):
+            pass
+
+    assert main(arguments(tmp_path, MERCURY_ONLY, "run.length=40min")) == 0
+    config = echmerit.Config.load(tmp_path / "run.toml", [MERCURY_ONLY])
+    assert echmerit.run(config, resume=True, add=[Idle], progress="none")
+    assert main(["budget", str(tmp_path / "out")]) == 0
+
+
 def test_a_stored_composition_is_read_back_on_another_grid(tmp_path):
     def field(grid, levels):
         height = levels.full_pressure(np.array([101325.0]))[..., None] / 101325.0
@@ -88,6 +114,7 @@ def test_check_foresees_the_size_of_a_run_and_changes_nothing(parent, capsys):
     ("setting", "expected"),
     [
         ("run.length=20y", "emissions.year"),
+        ("run.initial=absent.nc", "no such file"),
         ("run.initial=run.toml", "cannot be read"),
         ("output.stations=run.toml", "no line names the columns"),
     ],

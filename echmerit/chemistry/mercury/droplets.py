@@ -7,7 +7,7 @@ from echmerit.core.solubility import liquid_share
 # The rows that `wet_cloud` fills, under the names by which the mercury stage reads them.
 FIELDS = ("cloud_fraction", "cloud_liquid", "cloud_h", "cloud_chloride")
 _LEAST_WATER = 1e-7  # kg kg-1 inside the cloud; such a cloud needs hours to take up a gas
-_BACKGROUND_ACID, _BACKGROUND_CHLORIDE = 1e-5, 1e-5  # mol L-1
+BACKGROUND_ACID, BACKGROUND_CHLORIDE = 1e-5, 1e-5  # mol L-1
 
 
 @kernel
@@ -40,5 +40,5 @@ def wet_cloud(
             seen, cloudy = acid[k, i] > 0.0, layer + cumulus > 0.0
             out[0, k, i] = layer + cumulus
             out[1, k, i] = (liquid[k, i] if layer > 0.0 else 0.0) + cumulus * drops
-            out[2, k, i] = acid[k, i] if seen or not cloudy else _BACKGROUND_ACID
-            out[3, k, i] = chloride[k, i] if seen else _BACKGROUND_CHLORIDE
+            out[2, k, i] = acid[k, i] if seen or not cloudy else BACKGROUND_ACID
+            out[3, k, i] = chloride[k, i] if seen else BACKGROUND_CHLORIDE

@@ -31,7 +31,10 @@ class CloudSettings:
         15.0, "Factor on the conversion of cloud water to rain (ccraut)", minimum=1.0, maximum=30.0
     )
     aggregation: float = setting(
-        400.0, "Factor on the conversion of cloud ice to snow (ccsaut)", minimum=50.0, maximum=1200.0
+        400.0,
+        "Factor on the conversion of cloud ice to snow (ccsaut)",
+        minimum=50.0,
+        maximum=1200.0,
     )
     local_accretion: float = setting(
         5.0,

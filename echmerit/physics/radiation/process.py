@@ -113,7 +113,6 @@ class Radiation(Process):
 
     def step(self, state: State, step: Step) -> None:
         self._ozone.fill(step.middle, state["pressure_half"], state["ozone_climatology"])
-        # A run that resumes with another interval keeps its old fluxes until the next multiple.
         if step.number % self._steps == 0:
             self._calculate(state, step)
         self._apply(state, step)
