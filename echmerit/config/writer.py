@@ -35,7 +35,7 @@ def _toml_key(name: str) -> str:
 
 def flatten(section: Any, prefix: str = "") -> dict[str, Any]:
     """Return every key that has a value, by its dotted name."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in _tables(section).items():
         if is_section(value):
             flat |= flatten(value, f"{prefix}{name}.")
