@@ -78,7 +78,7 @@ def test_wrong_names_are_refused(tmp_path):
         Reactor(settings_for(tmp_path, "#DEFVAR HG0 = Hg; #EQUATIONS HG0 = PROD : 1;"))
     with pytest.raises(InputError, match="Did you mean 'HNO3'"):
         Reactor(ChemistrySettings(), {"HNO33": 1e-9})
-    with pytest.raises(InputError, match=r"absent\.eqn: cannot read"):
+    with pytest.raises(InputError, match=r"absent\.eqn: cannot be read"):
         read_mechanism(tmp_path / "absent.eqn")
 
 

@@ -127,7 +127,6 @@ def test_the_cache_follows_the_text_and_mends_a_damaged_file(tmp_path, monkeypat
     monkeypatch.setattr(machine, "cache_root", lambda: tmp_path)
 
     def left(rate):
-        machine.load.cache_clear()
         system = system_of("A", (rate * A, {"A": -1.0}))
         return solve(system, {"A": 1e12}, 1.0, relative_tolerance=1e-8)[0]["A"][0] / 1e12
 

@@ -37,6 +37,7 @@ class Code:
     routines: IntArray  # addresses, in the order of ROUTINES
     constants: int  # the number of rate constants
     rows: int  # of the work array
+    engine: object  # owns the memory at those addresses
 
 
 def _hoist(rates: Sequence[Expression]) -> tuple[list[Expression], list[Expression]]:
@@ -157,4 +158,4 @@ def compile_system(system: System, exact: bool) -> Code:
         assembly.add(name, assignments)
     engine = load(assembly.text())
     routines = np.array([engine.get_function_address(name) for name in ROUTINES], dtype=np.int64)
-    return Code(routines, len(constants), assembly.rows)
+    return Code(routines, len(constants), assembly.rows, engine)

@@ -1,7 +1,6 @@
 """Compiles LLVM's text for this CPU, keeps the result on disk by content, and calls it."""
 
 import fcntl
-import functools
 import hashlib
 from contextlib import suppress
 from typing import Any
@@ -52,9 +51,11 @@ def _object_code(text: str) -> bytes:
     return code
 
 
-@functools.cache  # which also keeps the code in memory
 def load(text: str) -> Any:
-    """Return an engine whose `get_function_address(name)` gives a routine for `call`."""
+    """Return an engine whose `get_function_address(name)` gives a routine for `call`.
+
+    The routines live only as long as the engine does.
+    """
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
     engine.add_object_file(llvm.ObjectFileRef.from_data(_object_code(text)))
     engine.finalize_object()
