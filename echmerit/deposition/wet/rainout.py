@@ -8,7 +8,7 @@ import numpy as np
 
 from echmerit.core.arrays import FloatArray
 from echmerit.core.jit import inline, kernel
-from echmerit.core.solubility import Solubility, air_per_ice, air_per_water, liquid_share
+from echmerit.core.solubility import Solubility, air_per_ice, air_per_water
 from echmerit.core.vector_math import exp, power
 
 # Share of soluble accumulation-mode particles inside the crystals of a pure ice cloud
@@ -18,7 +18,7 @@ _NO_CLOUD = 1e-6  # cloud fraction
 _NO_WATER = 1e-30  # kg m-3
 
 # Rows of the description of the clouds.
-COVER, LIQUID, ICE_SURFACE, LIQUID_LOSS, ICE_LOSS, MEAN_LOSS = range(6)
+COVER, LIQUID, ICE_SURFACE, LIQUID_LOSS, ICE_LOSS, UNFROZEN = range(6)
 
 
 @inline
@@ -61,12 +61,11 @@ def describe_clouds(
         clouds[ICE_LOSS, i] = ice_rate[i] * dt
     for i in range(len(cover)):
         in_cloud = density[i] / (cover[i] if cover[i] > _NO_CLOUD else _NO_CLOUD)
-        to_rain, to_snow = liquid_rate[i] * dt, ice_rate[i] * dt
         drops = liquid[i] * in_cloud * _mean_over_last(liquid_rate[i] * weather_dt)
         crystals = ice[i] * in_cloud * _mean_over_last(ice_rate[i] * weather_dt) + _NO_WATER
         clouds[LIQUID, i] = drops
         clouds[ICE_SURFACE, i] = 2e-2 * power(1e3 * crystals, 0.9)
-        clouds[MEAN_LOSS, i] = (drops * to_rain + crystals * to_snow) / (drops + crystals)
+        clouds[UNFROZEN, i] = drops / (drops + crystals)
     return clouds
 
 
@@ -77,19 +76,20 @@ def rained_share(
     """Return the share of each cell's tracer that rains out in the step.
 
     A gas is divided between air, drops (Henry's law) and the surface of ice. Drops that rime onto
-    snow, the `frozen` share of the precipitation, keep only the retained part. Particles go with
-    the condensate as a whole: Jung et al. (2009), Eq. 6, as 1 - exp(-P / W) for each layer.
+    snow, the `frozen` share of the precipitation, keep only the retained part. Particles follow
+    Jung et al. (2009), Eq. 6, as 1 - exp(-P / W) for each layer. Ice grows from the vapour of drops
+    that evaporate, so fewer particles are in drops the more of the cloud is ice (Verheggen et al.
+    2007, J. Geophys. Res. 112, D23202).
     """
     share = np.empty(len(temperature))
     cover, liquid, surface = clouds[COVER], clouds[LIQUID], clouds[ICE_SURFACE]
-    liquid_loss, ice_loss, mean_loss = clouds[LIQUID_LOSS], clouds[ICE_LOSS], clouds[MEAN_LOSS]
+    liquid_loss, ice_loss, unfrozen = clouds[LIQUID_LOSS], clouds[ICE_LOSS], clouds[UNFROZEN]
     if species.is_particle:
         in_crystals = min(_IN_CRYSTALS, species.in_droplets)
         for i in range(len(share)):
-            inside = in_crystals + (species.in_droplets - in_crystals) * liquid_share(
-                temperature[i]
-            )
-            share[i] = cover[i] * lost_share(inside * mean_loss[i])
+            exposure = species.in_droplets * unfrozen[i] * liquid_loss[i]
+            exposure += in_crystals * (1.0 - unfrozen[i]) * ice_loss[i]
+            share[i] = cover[i] * lost_share(exposure)
         return share
     for i in range(len(share)):
         t = temperature[i]

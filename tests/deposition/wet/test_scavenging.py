@@ -90,6 +90,11 @@ def test_ice_and_snow_take_nitric_acid_but_no_gaseous_mercury():
     assert lost["HgP"][CLOUD] == pytest.approx(-np.expm1(-0.1 * 0.5), rel=1e-6)
 
 
+def test_a_glaciated_cloud_holds_few_particles_however_warm_it_is():
+    lost = scavenge(*raining_column(0.5 * MM_PER_HOUR, temperature=266.0, phase="ice"))
+    assert lost["HgIIaq"][CLOUD] == pytest.approx(-np.expm1(-0.1 * 0.5), rel=1e-6)
+
+
 def test_washout_rate_of_a_very_soluble_gas():
     """Seinfeld and Pandis's rate for 1 mm/h in drops of 1 mm that fall at 4 m/s."""
     rate = sum(transfer_rates(1e-3 / 3600, 1e-3, 4.0, 1.2e-5, 1.5e-5))
