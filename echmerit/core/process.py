@@ -63,8 +63,8 @@ class Process(ABC):
     def start(self, state: State, time: datetime) -> None:  # noqa: B027
         """Fill its fields at a cold start. It is not called when a run resumes."""
 
-    def share(self, state: State) -> None:  # noqa: B027
-        """Before a restart is written, make its fields without columns the same on every rank."""
+    def before_restart(self, state: State) -> None:  # noqa: B027
+        """Make its fields without columns the same on every rank, for rank 0 to write."""
 
     @abstractmethod
     def step(self, state: State, step: Step) -> None:

@@ -107,7 +107,7 @@ class Recorder:
             stream.publish()
         self._budget.publish()
         for process in model.processes:
-            process.share(model.state)
+            process.before_restart(model.state)
         header = {
             "time": model.time.isoformat(),
             "steps": model.steps,

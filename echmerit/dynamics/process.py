@@ -135,7 +135,7 @@ class Dynamics(Process):
         state["surface_pressure"][:] *= (state["dry_air_weight"][0] + water) / total
         self._add_air_fluxes(state, state["surface_pressure"], state["u"], state["v"], False)
 
-    def share(self, state: State) -> None:
+    def before_restart(self, state: State) -> None:
         self._transforms.share(state["leapfrog_lag"])
 
     def _analyse(self, state: State) -> None:

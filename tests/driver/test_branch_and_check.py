@@ -32,17 +32,20 @@ def model(parent, *settings):
     return echmerit.Model(echmerit.Config.load(parent / "run.toml", branch))
 
 
-def test_a_branch_on_the_same_grid_continues_its_parent_with_a_new_budget(parent):
-    whole, branch = (
-        echmerit.Model(echmerit.Config.load(parent / "run.toml", [MERCURY_ONLY])),
-        model(parent),
-    )
-    whole.step(6)
+def test_a_branch_on_the_same_grid_continues_its_parent_with_a_new_budget(tmp_path):
+    """Radiation, nudging and the order of the sweeps all begin a cycle after 30 steps."""
+    settings = [MERCURY_ONLY, "run.start=2001-01-31T04:00:00", "run.length=20h"]
+    settings += ["output.interval=4h", 'output.fields=["ps"]']
+    assert main(arguments(tmp_path, *settings)) == 0
+    whole = echmerit.Model(echmerit.Config.load(tmp_path / "run.toml", settings))
+    branch = model(tmp_path)
+    whole.step(33)
     branch.step(3)
-    for name in ("temperature", "tracers"):
-        np.testing.assert_array_equal(branch.state[name], whole.state[name])
+    np.testing.assert_array_equal(branch.state["temperature"], whole.state["temperature"])
+    # Re-emission follows the growth of the accounts, whose round-off depends on their size.
+    np.testing.assert_allclose(branch.state["tracers"], whole.state["tracers"], rtol=1e-14)
     assert branch.budget().closes
-    assert branch.budget().total("emission").sum() < 0.6 * whole.budget().total("emission").sum()
+    assert branch.budget().total("emission").sum() < 0.12 * whole.budget().total("emission").sum()
 
 
 def test_a_branch_on_another_grid_has_its_parent_s_weather_and_mercury(parent):

@@ -65,9 +65,7 @@ def test_fields_have_their_names_units_and_plausible_sizes(reference):
     run = echmerit.open_run(reference)
     assert run.ta.dims == ("time", "lev", "lat", "lon")
     assert run.lev[0] < run.lev[-1]
-    ground = (
-        run.drop_vars("time_bnds").isel(lev=-1).weighted(run.cell_area).mean(["time", "lat", "lon"])
-    )
+    ground = run.isel(lev=-1)
     for name, units, low, high in [
         ("ps", "Pa", 98000, 99000),
         ("ta", "K", 280, 292),
@@ -82,7 +80,7 @@ def test_fields_have_their_names_units_and_plausible_sizes(reference):
         ("no2", "mol mol-1", 1e-12, 2e-9),
     ]:
         assert run[name].units == units
-        assert low < ground[name] < high, name
+        assert low < ground[name].weighted(run.cell_area).mean() < high, name
 
 
 def test_every_variable_is_finite_and_described(reference):

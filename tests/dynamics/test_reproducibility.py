@@ -32,7 +32,7 @@ def digests(path, comm=None, restart_at=None):
                     run.state[name][:] = old[name] if field.restart else np.nan
             run.advance(1)
             run.state["u"][-1] *= 0.9
-        run.dynamics.share(run.state)
+        run.dynamics.before_restart(run.state)
         digest = hashlib.sha256(run.state["leapfrog_lag"].tobytes())
         for name in (*run.dynamics.updates, "nudging_u", "nudging_temperature"):
             assert np.isfinite(run.state[name]).all()
