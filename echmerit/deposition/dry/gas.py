@@ -48,7 +48,7 @@ class Uptake(NamedTuple):
 # Table A1 [s m-1]: mesophyll, cuticle, soil, snow, wet skin, water. None follows the weather.
 _LISTED: dict[str, tuple[float | None, ...]] = {
     "SO2": (1.0, 1e5, None, None, 100.0, 1.0),
-    "O3": (1.0, 1e5, 400.0, 2000.0, 2000.0, 2000.0),
+    "O3": (1.0, 1e5, 400.0, 1e4, 2000.0, 2000.0),  # on snow, Barten et al. (2021)
     "HNO3": (1.0, 1.0, 1.0, None, 1.0, 1.0),
     "NO": (None, 1e5, 1e5, 1e5, 1e5, 1e5),
     "NO2": (None, 1e5, 600.0, 1e5, 1e5, 1e5),

@@ -81,7 +81,7 @@ def test_so2_is_resisted_by_cold_snow_and_by_dry_or_frozen_soil():
     assert so2_soil_resistance(200.0, 0.8) == approx(1e5, rel=CLOSE)
 
 
-@pytest.mark.parametrize(("snow", "surface"), [(0.0, 400.0), (1.0, 2000.0)])
+@pytest.mark.parametrize(("snow", "surface"), [(0.0, 400.0), (1.0, 1e4)])
 def test_ozone_on_smooth_ground_follows_the_log_law_for_its_own_roughness(snow, surface):
     wind = 0.3 / 0.4 * math.log(30.0 / 0.1)
     friction = 0.4 * wind / math.log(30.0 / 0.005)
