@@ -1,5 +1,7 @@
 """The whole time step: which processes a configuration has, and in which order."""
 
+from dataclasses import replace
+
 from echmerit.chemistry.mercury.archive import ArchivedOxidants, OxidantArchive
 from echmerit.chemistry.mercury.process import MercuryChemistry
 from echmerit.chemistry.photolysis.process import Photolysis
@@ -28,7 +30,10 @@ from echmerit.transport.mixing import TracerMixing
 def species_of(config: Config) -> SpeciesTable:
     """Return the tracers that a run carries."""
     chemistry = config.chemistry
-    species = [*MERCURY] if chemistry.has_mercury else []
+    species = [
+        replace(one, ice_retention=config.wet_deposition.hg2_retention)
+        for one in (MERCURY if chemistry.has_mercury else ())
+    ]
     species += transported_species(chemistry) if chemistry.has_oxidant_chemistry else []
     taken = {name.lower() for name in (*GASES, *(one.name for one in (*MERCURY, *species)))}
     for number, one in enumerate(user_species(config.tracers), 1):

@@ -15,7 +15,7 @@ from echmerit.emissions.sources import Source
 class _Outlet:
     """A source, tied to the run's tracers and ledger."""
 
-    def __init__(self, source: Source, context: Context) -> None:
+    def __init__(self, source: Source, context: Context, plume_reduction: float) -> None:
         self._source = source
         self._rows = np.array([context.species.index(name) for name in source.species])
         # Mercury comes first among the tracers, so its rows are the ledger's too.
@@ -23,11 +23,26 @@ class _Outlet:
         self._account = context.ledger.open("emission", source.name) if len(self._mercury) else None
         self._layer = [np.full(len(context.columns), height) for height in source.layer or ()]
         self._day: date | None = None
+        self._plume, self._reduced_share = None, plume_reduction
+        if source.layer and plume_reduction > 0.0 and "HgCl2" in source.species:
+            self._plume = context.ledger.open("chemistry", "plume_reduction")
+            self._plume_rows = np.array([context.species.index(n) for n in ("Hg0", "HgCl2")])
+            self._rows = np.append(self._rows, self._plume_rows[0])
+
+    def _begin(self, day: date) -> None:
+        """Take the day's fluxes. The Hg0 that a plume makes leaves in a last row of its own."""
+        self._day, self._flux = day, self._source.flux(day)
+        self._booked = self._rows[self._mercury], self._flux[self._mercury]
+        if self._plume is not None:
+            gas = np.array([name == "HgCl2" for name in self._source.species])
+            reduced = self._reduced_share * self._flux * gas[:, None]
+            made = reduced.sum(axis=0)
+            self._flux = np.vstack([self._flux - reduced, made])
+            self._converted = np.array([made, -made])
 
     def emit(self, state: State, day: date, dt: float) -> None:
         if day != self._day:
-            self._day, self._flux = day, self._source.flux(day)
-            self._booked = self._rows[self._mercury], self._flux[self._mercury]
+            self._begin(day)
         if self._layer:
             bottom, top = self._layer
             heights, air = state["height_half"], state["air_mass"]
@@ -38,6 +53,8 @@ class _Outlet:
             add_rows(state["surface_emission"], self._rows, self._flux, 1.0)
         if self._account is not None:
             add_rows(self._account, *self._booked, dt)
+        if self._plume is not None:
+            add_rows(self._plume, self._plume_rows, self._converted, dt)
 
 
 class PrescribedEmissions(Process):
@@ -47,9 +64,11 @@ class PrescribedEmissions(Process):
     reads = ("height_half", "air_mass")
     updates = ("tracers", "surface_emission")
 
-    def __init__(self, sources: Iterable[Source], context: Context, description: str = "") -> None:
+    def __init__(
+        self, sources: Iterable[Source], plume_reduction: float, context: Context, description: str
+    ) -> None:
         self.description = description
-        self._outlets = [_Outlet(source, context) for source in sources]
+        self._outlets = [_Outlet(source, context, plume_reduction) for source in sources]
 
     def step(self, state: State, step: Step) -> None:
         day = step.middle.date()

@@ -48,7 +48,8 @@ def build_emissions(
     sources += points.sources(settings)
     processes: list[Process] = []
     if sources or scenario.sentences:
-        processes.append(PrescribedEmissions(sources, context, _description(settings, scenario)))
+        text = _description(settings, scenario)
+        processes.append(PrescribedEmissions(sources, settings.plume_reduction, context, text))
     scales = settings.precursors
     if scenario.is_on(_REEMISSION) and settings.reemission > 0.0:
         share = settings.reemission * scenario.effect(_REEMISSION).on_proxy("land")

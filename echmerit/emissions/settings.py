@@ -54,6 +54,10 @@ class EmissionSettings:
         0.2, "Share of the oxidised mercury deposited on land that returns at once as Hg0.",
         minimum=0.0, maximum=1.0,
     )  # fmt: skip
+    plume_reduction: float = setting(
+        0.5, "Share of the gaseous HgII from stacks that the plume turns to Hg0. 0 is the paper.",
+        minimum=0.0, maximum=1.0,
+    )  # fmt: skip
     mercury: MercuryScales = setting(MercuryScales(), "Factors on the sources of mercury.")
     precursors: PrecursorScales = setting(PrecursorScales(), "Factors on the other sources.")
     inventories: tuple[InventorySettings, ...] = setting((), "The user's inventories, in order.")

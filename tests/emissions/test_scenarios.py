@@ -163,10 +163,14 @@ def test_points_emit_their_mass_in_their_cell_at_their_height():
     points = [plant | {"height": 700}, plant | {"name": "dump", "kg_per_year": {"hg0": 80}}]
     off = {"scale": 0, "sources": ["anthropogenic", "fires", "ocean", "land"]}
     context = make_context(species=(*EVERYTHING[:5], Species("radon")))
-    state = run_once(scenario(points=points, changes=[off]), context, dt=SECONDS_PER_YEAR)
+    state = run_once(
+        scenario(points=points, changes=[off], plume_reduction=0.3), context, dt=SECONDS_PER_YEAR
+    )
     aloft, ground = (one * context.columns.area for one in emitted(state))
     cell = 21 * 64 + 48
-    np.testing.assert_allclose(aloft[:, cell], [0, 0, 500, 0, 0, 2], rtol=1e-12)
+    np.testing.assert_allclose(aloft[:, cell], [150, 0, 350, 0, 0, 2], rtol=1e-12)
+    plume = context.ledger.accounts["chemistry", "plume_reduction"] @ context.columns.area
+    np.testing.assert_allclose(plume, [150, 0, -150, 0, 0], rtol=1e-12)
     assert aloft.sum() == aloft[:, cell].sum()
     assert ground.sum() * SECONDS_PER_YEAR == pytest.approx(80.0, rel=1e-12)
     (level,) = np.flatnonzero(state.tracer("HgCl2")[:, cell])

@@ -103,9 +103,9 @@ def test_the_ledger_holds_what_was_emitted():
     context = make_context(species=EVERYTHING)
     aloft, ground = emitted(run_once(DEFAULT, context, dt=900.0, prepare=weather))
     names = {name for _, name in context.ledger.accounts}
-    assert names == {"anthropogenic", "fires", "ocean", "land", "reemission"}
+    assert names == {"anthropogenic", "fires", "ocean", "land", "reemission", "plume_reduction"}
     np.testing.assert_allclose(
-        context.ledger.total("emission"), (aloft + 900.0 * ground)[:5], rtol=1e-13
+        context.ledger.total("emission", "chemistry"), (aloft + 900.0 * ground)[:5], rtol=1e-13
     )
     assert aloft.min() >= 0.0 and ground.min() >= 0.0
 
@@ -115,7 +115,9 @@ def test_the_ledger_holds_what_was_emitted():
 )
 def test_each_scale_acts_on_its_own_source(key, section):
     def total(scales):
-        off = EmissionSettings(None, 0.0, only(MercuryScales), only(PrecursorScales))
+        off = EmissionSettings(
+            reemission=0.0, mercury=only(MercuryScales), precursors=only(PrecursorScales)
+        )
         settings = dataclasses.replace(off, **{key: scales})
         context = make_context(species=EVERYTHING, only=range(0, 2048, 7))
         aloft, ground = emitted(run_once(settings, context, prepare=weather))

@@ -27,7 +27,7 @@ class MercurySettings:
         maximum=1e6,
     )
     photoreduction: float = setting(
-        0.35,
+        0.5,
         "Rate at which dissolved HgII is reduced in cloud, over J(NO2). It is not in the paper; "
         "it sets the global level of Hg0.",
         minimum=0.0,

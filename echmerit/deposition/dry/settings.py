@@ -10,9 +10,8 @@ class DryDepositionSettings:
     """Dry deposition and settling."""
 
     hg0_reactivity: float = setting(
-        0.0,
-        "Wesely's reactivity of Hg0 on land. 0 is ECHMERIT's; GEOS-Chem's 3e-5 makes leaves a "
-        "large sink",
+        3e-6,
+        "Wesely's reactivity of Hg0 on land. 0 is ECHMERIT's, and 3e-5 is GEOS-Chem's",
         minimum=0.0,
         maximum=1.0,
     )

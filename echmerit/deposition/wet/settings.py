@@ -17,3 +17,9 @@ class WetDepositionSettings:
         minimum=0.001,
         maximum=1.0,
     )
+    hg2_retention: float = setting(
+        0.0,
+        "Share of the dissolved gaseous HgII that stays in a drop as it freezes.",
+        minimum=0.0,
+        maximum=1.0,
+    )
