@@ -58,6 +58,12 @@ class Ours:
         return Setting(usual.solver, *tolerances, self._system.first_step)
 
 
+def _warm(solve: tuning.Solve, setting: Setting) -> tuple[float, FloatArray]:
+    """Time the second of two solves, since the first refills the caches that the other emptied."""
+    solve(setting, _CELLS)
+    return solve(setting, _CELLS)
+
+
 def compare(core: int) -> dict[str, Any]:
     """Return the ratio, and each solver's setting, cost and accuracy."""
     cells = mixed_cells(_CELLS)
@@ -81,7 +87,7 @@ def compare(core: int) -> dict[str, Any]:
                 "ours_by_default": (ours.solve, ours.default()),
             }
             rounds = [
-                {name: solve(setting, _CELLS) for name, (solve, setting) in contenders.items()}
+                {name: _warm(*contender) for name, contender in contenders.items()}
                 for _ in range(_ROUNDS)
             ]
         finally:
