@@ -11,6 +11,7 @@ from typing import Any
 import echmerit
 
 YEAR = 2001
+_NEEDS = {"full": "before", "mercury": "full", "twin": "full", "t42": "mercury"}
 _TRACERS = [
     {"name": "SF6", "molar_mass": 146.06, "source_pattern": "population", "source_total": 5e6},
     {
@@ -30,9 +31,11 @@ def restart(work: Path, name: str, time: datetime) -> Path:
 def _tables(work: Path, name: str) -> dict[str, Any]:
     new_year = datetime(YEAR, 1, 1)
     archived = {"oxidants": "archived", "archive": str(work / "full" / "oxidants.nc")}
+    spun_up = {"initial": str(restart(work, "before", new_year))}
     return {
-        # Full chemistry for the year, after six months of spin-up.
-        "full": {"run": {"start": datetime(YEAR - 1, 7, 1), "length": "18mo"}},
+        "before": {"run": {"start": datetime(YEAR - 1, 7, 1), "length": "6mo"}},
+        # Full chemistry for the year, after those six months of spin-up.
+        "full": {"run": spun_up},
         # Five years of mercury on those oxidants; the last is the year.
         "mercury": {
             "run": {"start": datetime(YEAR - 4, 1, 1), "length": "5y"},
@@ -40,7 +43,7 @@ def _tables(work: Path, name: str) -> dict[str, Any]:
             "tracers": _TRACERS,
         },
         # The full run's year again, in the same weather, on its own archive.
-        "twin": {"run": {"initial": str(restart(work, "full", new_year))}, "chemistry": archived},
+        "twin": {"run": spun_up, "chemistry": archived},
         "free": {"chemistry": {"mechanism": "none"}, "nudging": {"mode": "none"}},
         "t42": {
             "run": {"initial": str(restart(work, "mercury", new_year))},
@@ -52,6 +55,8 @@ def _tables(work: Path, name: str) -> dict[str, Any]:
 
 def make(work: Path, name: str) -> None:
     """Run to the end, or leave with status 3 if a signal stops the run."""
+    if name in _NEEDS:
+        make(work, _NEEDS[name])
     tables = {"output": {"interval": "1mo"}, "emissions": {"year": YEAR}, **_tables(work, name)}
     tables["run"] = {
         "start": datetime(YEAR, 1, 1),
