@@ -50,7 +50,7 @@ class Layout:
         self.columns = grid.columns(self.dealt[self.rank])
         self.counts = np.array([len(index) for index in self.dealt])
         self.order = np.concatenate(self.dealt)
-        self._gathering: Any = None, None  # the last gather's shape and plan
+        self._gatherings: dict[tuple[int, Any], Transpose] = {}  # by rows and type
         self.bytes_sent = 0
         self.seconds_in_messages = 0.0
 
@@ -63,9 +63,9 @@ class Layout:
         if self.size == 1:
             return local
         rows = np.ascontiguousarray(local).reshape(-1, local.shape[-1])
-        if (key := (len(rows), rows.dtype)) != self._gathering[0]:
-            self._gathering = key, self.transpose([range(len(rows))] + [range(0)] * (self.size - 1))
-        whole = self._gathering[1].to_slabs(rows)
+        if (key := (len(rows), rows.dtype)) not in self._gatherings:
+            self._gatherings[key] = self.transpose([range(key[0])] + [range(0)] * (self.size - 1))
+        whole = self._gatherings[key].to_slabs(rows)
         return whole.reshape(*local.shape[:-1], self.grid.n_columns) if self.rank == 0 else None
 
     def allgather(self, mine: FloatArray, counts: Sequence[int]) -> FloatArray:
