@@ -98,7 +98,7 @@ ZONAL_MEANS = {
 
 
 @functools.cache
-def _coast() -> FloatArray:
+def coast() -> FloatArray:
     """Return (2, point) longitudes and latitudes, with NaN between the lines."""
     with netCDF4.Dataset(builtin_folder() / "coast.nc") as file:
         points = np.array([file["lon"][:], file["lat"][:]], dtype=np.float64)
@@ -157,7 +157,7 @@ def draw_maps(climate: Climate, chart: Chart, stations: Mapping[Site, float]) ->
         values = whole[rows][:, columns]
         levels = _levels(np.append(values, here[:, 2]), chart.logarithmic)
         figure, axes, style = _shade(lon[columns], lat[rows], values, levels, chart)
-        axes.plot(*_coast(), color="#222", linewidth=0.5)
+        axes.plot(*coast(), color="#222", linewidth=0.5)
         size = 36 if region else 16
         axes.scatter(here[:, 0], here[:, 1], size, here[:, 2], edgecolors="k", zorder=3, **style)
         step = 10 if region else 30
