@@ -42,7 +42,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(arguments: Namespace) -> int:
     options.check_output(arguments.output, arguments.overwrite)
-    if arguments.output.resolve() in {path.resolve() for path in arguments.files}:
+    inputs = [*arguments.files, getattr(arguments, "level_table", None)]
+    if arguments.output.resolve() in {path.resolve() for path in inputs if path}:
         raise InputError(f"{arguments.output}: it is also an input. Give -o another name.")
     for line in arguments.prepare(arguments):
         print(line)

@@ -137,6 +137,10 @@ def _check_whole(role: str, variable: Gridded, profile: Profile) -> None:
     quantity, values, pressure = ROLES[role], profile.values, profile.pressure
     if role == "hur" and pressure.max() > 2e4 and np.nanmax(values) < 0.03:
         raise quantity.implausible(variable, "nowhere passes 0.03", "up to 1")
+    if role == "hus" and pressure.max() > 7e4 and 0.0 < np.nanmax(values) < 5e-5:
+        raise quantity.implausible(variable, "nowhere passes 5e-05", "up to 0.02")
+    if role == "ua" and 1e-3 < (speed := np.sqrt(np.nanmean(values**2))) < 0.5:
+        raise quantity.implausible(variable, f"is typically {speed:.2g}", "some 10")
     if role == "zg":
         expected = R_DRY * 250.0 / GRAVITY * np.log(STANDARD_PRESSURE / pressure[0, 0])
         if abs((found := np.nanmean(values[0])) - expected) > 300.0 + 0.25 * expected:

@@ -48,8 +48,11 @@ class Catalogue:
         self._names: dict[str, None] = {}
         self._spans: dict[Path, tuple[Date, Date]] = {}
         self._listed: dict[Path, dict[Date, list[tuple[str, Piece]]]] = {}
+        self._labels: set[str] = set()
+        self._axes: set[str] = set()
         for path in sorted(set(paths)):
             self._survey(path)
+        corrections.check_used(self._labels, self._axes)
         for role, name in corrections.names.items():
             if role not in self.first and role not in AXIS_ROLES:
                 raise self.lacks(f"'{name}' that can serve as {role}", "Correct --variable.")
@@ -62,6 +65,8 @@ class Catalogue:
     def _survey(self, path: Path) -> None:
         variables = variables_in(path, self._corrections)
         self._names |= dict.fromkeys(one.name for one in variables)
+        self._labels.update(*(one.labels for one in variables))
+        self._axes.update(*(one.all_axes for one in variables))
         found = list(self._recognise(variables, self._corrections))
         if not found:
             self.unused.append(path)

@@ -1,10 +1,11 @@
 """What the user says of a file, where the file is silent or wrong."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from echmerit.core.clock import Span
+from echmerit.core.errors import InputError, suggest
 
 AXIS_ROLES = ("lat", "lon", "time")
 
@@ -33,3 +34,21 @@ class Corrections:
     def units_of(self, name: str, stated: str | None) -> str | None:
         """Return the units of a variable, whose name may have a group."""
         return self.units.get(name, self.units.get(name.rpartition("/")[2], stated))
+
+    def check_used(self, labels: Collection[str], axes: Collection[str]) -> None:
+        """Refuse an option that names nothing in the files, as it would silently do nothing.
+
+        Args:
+            labels: The names of all variables, coordinates and axes.
+            axes: Those of the axes other than latitude, longitude and time.
+        """
+        coordinates = [self.names[role] for role in AXIS_ROLES if role in self.names]
+        for flag, given, known, kind in (
+            ("--units", self.units, labels, "variable or axis"),
+            ("--variable", coordinates, labels, "coordinate"),
+            ("--select", self.select, axes, "axis, besides latitude, longitude and time,"),
+        ):
+            for name in given:
+                if name not in known:
+                    fix = suggest(name, sorted(known)) if known else "Leave the option out."
+                    raise InputError(f"{flag}: the files have no {kind} named '{name}'. {fix}")

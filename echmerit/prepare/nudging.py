@@ -24,6 +24,9 @@ from echmerit.prepare.weather_roles import ROLES, recognise
 
 _NUDGED = {"ua": "u", "va": "v", "ta": "temperature"}
 _PRESSURES = ("lnsp", "ps")
+_ALOFT = 0.85  # of the ground's pressure: values above that are not masked as underground
+_MOST_HOLES = 0.02  # of a level's columns, for mountains that the model's orography lacks
+_WEATHER = 0.15  # of the built-in surface pressure; the deepest lows depart by about half of that
 
 Fields = dict[str, FloatArray]
 
@@ -132,7 +135,7 @@ class _Converter:
         inputs = Inputs(grid, grid.columns())
         self._ground = inputs.local("surface", "orography")
         self._built_in = profiles.built_in_pressure(inputs)
-        self._first: tuple[Date, dict[str, int]] | None = None
+        self._first: dict[str, tuple[Date, FloatArray]] = {}
         self.notes: dict[str, None] = {}
 
     @cached_property
@@ -148,8 +151,9 @@ class _Converter:
     def fields_at(self, date: Date) -> Fields:
         analysis = Analysis(date, self._catalogue.at(date), self._resample, self._table)
         found = {role: analysis.profile(role) for role in _NUDGED}
-        self._check_levels(date, found)
-        own = self._surface_pressure(analysis, found["ta"])
+        for role, profile in found.items():
+            self._check_complete(date, role, profile)
+        own = self._surface_pressure(date, analysis, found["ta"])
         pressure = self._built_in if own is None else own
         targets = self._levels.full_pressure(pressure)
         theirs = pressure if analysis.surface_pressure is None else analysis.surface_pressure
@@ -178,19 +182,43 @@ class _Converter:
             )
         return fields
 
-    def _check_levels(self, date: Date, found: dict[str, profiles.Profile | None]) -> None:
-        """Refuse a date at which a file or a message of some level is missing."""
-        counts = {role: len(profile.values) if profile else 0 for role, profile in found.items()}
-        self._first = self._first or (date, counts)
-        for role, count in self._first[1].items():
-            if counts[role] != count:
-                raise self._catalogue.first[role].refusal(
-                    f"it has values on {count} levels at {self._first[0]}, and on {counts[role]} "
-                    f"at {date}. Add what is missing, or download it again."
+    def _check_complete(self, date: Date, role: str, profile: profiles.Profile | None) -> None:
+        """Refuse a date at which a field lacks a level, or a part of the globe."""
+        levels = profile.pressure.mean(axis=1) if profile else np.empty(0)
+        first, expected = self._first.setdefault(role, (date, levels))
+        fix = "Add what is missing, or download it again."
+        if len(levels) != len(expected):
+            raise self._catalogue.first[role].refusal(
+                f"it has values on {len(expected)} levels at {first}, and on {len(levels)} at "
+                f"{date}. {fix}"
+            )
+        if (other := ~np.isclose(levels, expected, rtol=0.02)).any():
+            raise self._catalogue.first[role].refusal(
+                f"it has a level at {expected[other][0] / 100:.4g} hPa at {first}, and one at "
+                f"{levels[other][0] / 100:.4g} hPa in its place at {date}. {fix}"
+            )
+        if profile:
+            holes = np.isnan(profile.values) & (profile.pressure < _ALOFT * self._built_in)
+            if (shares := holes.mean(axis=1)).max() > _MOST_HOLES:
+                raise self._catalogue.at(date)[role][0][0].refusal(
+                    f"at {date} and {levels[shares.argmax()] / 100:.4g} hPa, {shares.max():.0%} of "
+                    "its map is missing above the ground. Download the whole globe."
                 )
 
+    def _check_ground(self, date: Date, pressure: FloatArray) -> None:
+        """Refuse a surface pressure that does not belong to the data's orography."""
+        departure = np.abs(pressure / self._built_in - 1.0)
+        if departure[column := departure.argmax()] > _WEATHER:
+            first = self._catalogue.first
+            raise first["lnsp" if "lnsp" in first else "ps"].refusal(
+                f"at {date}, with the orography of {first['orog'].path}, it gives "
+                f"{pressure[column] / 100:.0f} hPa where about {self._built_in[column] / 100:.0f} "
+                "is plausible. Give the pressure at the ground, not at sea level, and the same "
+                "reanalysis's orography."
+            )
+
     def _surface_pressure(
-        self, analysis: Analysis, temperature: profiles.Profile | None
+        self, date: Date, analysis: Analysis, temperature: profiles.Profile | None
     ) -> FloatArray | None:
         """Return the pressure [Pa] on the model's orography, if the data determine it."""
         theirs, their_ground = analysis.surface_pressure, self._their_ground
@@ -198,8 +226,11 @@ class _Converter:
             self.notes["Surface pressure was moved from the data's orography to the model's."] = (
                 None
             )
-            return profiles.moved_pressure(theirs, self._ground - their_ground, temperature)
+            moved = profiles.moved_pressure(theirs, self._ground - their_ground, temperature)
+            self._check_ground(date, moved)
+            return moved
         height = analysis.profile("zg")
+        self._check_complete(date, "zg", height)
         pressure = (
             profiles.pressure_at_ground(height, self._ground, temperature) if height else None
         )

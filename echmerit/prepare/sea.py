@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 from pathlib import Path
@@ -13,6 +12,7 @@ import numpy as np
 from echmerit.core.arrays import FloatArray
 from echmerit.core.errors import InputError
 from echmerit.core.grid import Grid
+from echmerit.io.inputs import Inputs
 from echmerit.io.sea_file import CLIMATOLOGY_YEAR, month_centre, write_sea
 from echmerit.prepare.catalogue import Catalogue, check_agreement, only_one, single_positions
 from echmerit.prepare.corrections import Corrections
@@ -34,7 +34,10 @@ ROLES = {
         "ice cover",
         "1",
         (-0.02, 1.02),
-        ("siconc", "siconcbcs", "sic", "sicbcs", "ci", "ice_cov", "icec", "siconc_clim_amip"),
+        (
+            *("siconc", "siconcbcs", "siconc_clim_amip", "sic", "sicbcs"),
+            *("ci", "ice", "ice_cov", "icec", "var31"),
+        ),
         ("sea_ice_area_fraction",),
     ),
 }
@@ -43,6 +46,8 @@ _PHYSICAL = {"sst": (_COLDEST, np.inf), "ice": (0.0, 1.0)}
 # AMIP's boundary values are not means: they give the means when interpolated and then clipped.
 _BOUNDARY_NAMES = ("tosbcs", "siconcbcs", "sicbcs", "sst_cpl", "ice_cov")
 _UNDER_ICE = -1000.0  # HadISST's mark in place of a temperature
+_COLDEST_TROPICS = 278.0  # K, far below any sea within 20 degrees of the equator
+_MOST_HOLES = 0.2  # of the open sea's cells within 50 degrees of the equator
 
 _Record = tuple[datetime, dict[str, FloatArray]]
 
@@ -60,12 +65,15 @@ def prepare_sea(
     dates = sorted(set().union(*catalogue.dates.values()))
     labels = {role: sorted(own) for role, own in catalogue.dates.items()}
     monthly = all(_is_monthly(own) for own in labels.values())
-    climatology = climatology or dates[-1].year <= 1
+    marked = len(dates) == 12 and all(one.is_climatology for one in catalogue.first.values())
+    climatology = climatology or dates[-1].year <= 1 or (marked and monthly)
     maps = _Maps(catalogue, grid, labels, climatology and monthly)
     if climatology:
         kind, records = "climatology", _climatology(catalogue, maps, labels)
         span = "A climatology of 12 months" + (
-            f" from {dates[0].year} to {dates[-1].year}" if dates[-1].year > 1 else ""
+            f" from {dates[0].year} to {dates[-1].year}"
+            if dates[-1].year > 1 and not marked
+            else ""
         )
     else:
         kind, records = (
@@ -80,7 +88,7 @@ def prepare_sea(
         found = catalogue.first.get(role)
         origin = f"'{found.name}'" if found else "not in these files; a run uses the built-in one"
         lines.append(f"{quantity.words.capitalize()}: {origin}.")
-    return lines + catalogue.notes()
+    return [*lines, *maps.notes, *catalogue.notes()]
 
 
 def _is_monthly(dates: list[Date]) -> bool:
@@ -108,6 +116,9 @@ class _Maps:
         self._catalogue, self._grid, self._labels, self._cyclic = catalogue, grid, labels, cyclic
         self._resample = Resampler(grid, cubic=False, least_share=1e-6)
         self._source = functools.lru_cache(maxsize=6)(self._read_source)
+        land = Inputs(grid, grid.columns()).local("surface", "land_fraction")
+        self._open_sea = (land < 0.1) & (np.abs(grid.columns().lat) < 50.0)
+        self.notes: dict[str, None] = {}
 
     def __call__(self, role: str, number: int) -> FloatArray:
         variable, values = self._source(role, number)
@@ -117,9 +128,14 @@ class _Maps:
         if role == "ice" and np.isnan(values).mean() > 0.6:  # more than the land: open water too
             values = np.nan_to_num(values)
         columns = self._resample(variable.horizontal, np.clip(values, low, high))
+        date = self._labels[role][number]
         if np.isnan(columns).all():
-            date = self._labels[role][number]
             raise variable.refusal(f"all of it is missing at {date}. Download it again.")
+        if role == "sst" and (share := np.isnan(columns[self._open_sea]).mean()) > _MOST_HOLES:
+            raise variable.refusal(
+                f"at {date}, it is missing on {share:.0%} of the open sea. Give an analysis that "
+                "covers the globe."
+            )
         if role == "ice" and np.nanmax(values) <= 0.0102 and np.nanmax(values) > 0.0:
             raise ROLES[role].implausible(variable, "nowhere passes 0.01", "1 near the poles")
         return fill_from_nearest(self._grid, columns)
@@ -147,13 +163,36 @@ class _Maps:
             values = scale * stored + offset
             if role == "sst":
                 values[stored == _UNDER_ICE] = _COLDEST
-            elif variable.short_name.lower() in _BOUNDARY_NAMES:
-                quantity = replace(quantity, limits=(-np.inf, np.inf))
-            copies.append((variable, quantity.checked(variable, values)))
+                values = self._without_land(variable, quantity.checked(variable, values))
+            elif variable.short_name.lower() not in _BOUNDARY_NAMES:
+                quantity.checked(variable, values)
+            elif (icy := values[values > 0.5]).size and (usual := np.median(icy)) > 10.0:
+                raise quantity.implausible(variable, f"is typically {usual:.3g}", "about 1")
+            copies.append((variable, values))
         for copy in copies[1:]:
             ours, theirs = ((v, self._resample(v.horizontal, a)) for v, a in (copies[0], copy))
             check_agreement(date, ours, theirs, 0.01)
         return copies[0]
+
+    def _without_land(self, variable: Gridded, kelvin: FloatArray) -> FloatArray:
+        """Return a map in which land that is filled with one cold value, such as 0 C, is missing.
+
+        The tropics show it, as no sea is that cold there. If most of them are, it is no sea at all.
+        """
+        lat = np.abs(variable.horizontal.lat)
+        tropics = kelvin[lat <= 20.0]
+        tropics = tropics[np.isfinite(tropics)]
+        cold, counts = np.unique(tropics[tropics < _COLDEST_TROPICS], return_counts=True)
+        if counts.sum() > 0.5 * tropics.size:
+            found = f"in the tropics is about {np.median(tropics):.0f}"
+            raise ROLES["sst"].implausible(variable, found, "some 300; anomalies do not serve")
+        if counts.max(initial=0) <= 0.02 * tropics.size:
+            return kelvin
+        fill = cold[counts.argmax()]
+        self.notes[f"Its land is filled with {fill:.1f} K, which was taken as missing."] = None
+        # Nearer the poles, the freezing point is also that of a real sea.
+        within = lat < (45.0 if fill < _COLDEST + 0.5 else 91.0)
+        return np.where((kelvin == fill) & within[:, None], np.nan, kelvin)
 
 
 def _climatology(

@@ -16,6 +16,7 @@ from tests.prepare.world import (
     Air,
     G,
     assert_is_the_air,
+    command,
     era5,
     prepare,
     refusal,
@@ -184,6 +185,9 @@ def test_waves_too_short_for_the_model_do_not_alias(tmp_path):
     assert abs(prepare(tmp_path, save(tmp_path, upper[["t"]]))["ta"] - plain["ta"]).max() < 0.3
 
 
+LAST = UPPER.time[-1]
+
+
 def labelled(name, units):
     return UPPER.assign({name: UPPER[name].assign_attrs(units=units)})
 
@@ -217,6 +221,19 @@ def labelled(name, units):
         ([UPPER.isel(level=[7])], "none of the model's levels"),
         ([GROUND[["sp"]]], "no wind or temperature"),
         ([UPPER.assign(ta=UPPER.t)], "each of t, ta could be ta"),
+        ([UPPER.where(UPPER.latitude > 0)], "of its map is missing above the ground"),
+        (
+            [UPPER.where((UPPER.longitude > 90) | (UPPER.level != 500) | (UPPER.time < LAST))],
+            "at 2003-03-01 06:00 and 500 hPa",
+        ),
+        (
+            [UPPER.isel(time=[0], level=[5, 6]), UPPER.isel(time=[1], level=[6, 7])],
+            "one at 150 hPa in its place",
+        ),
+        ([UPPER.drop_vars("z"), UPPER[["z"]].isel(time=[0, 2])], "'z': it has values on 24 levels"),
+        ([labelled("u", "cm/s")], "its wind is typically"),
+        ([labelled("q", "g/kg")], "humidity nowhere passes"),
+        ([UPPER, GROUND.assign(sp=xr.full_like(GROUND.sp, 101325.0))], "not at sea level"),
     ],
 )
 def test_unusable_data_are_refused_with_their_cause(tmp_path, capsys, datasets, message):
@@ -234,6 +251,33 @@ def test_options_supply_what_a_file_lacks(tmp_path, capsys):
     options += ["--select", "member=b", "--date", "2003-02-28T18:00", "--interval", "6h"]
     assert "no 'heat'" in refusal(tmp_path, capsys, paths, *options, "--variable", "ta=heat")
     assert_is_the_air(prepare(tmp_path, paths, *options, "--variable", "ta=warmth"))
+
+
+@pytest.mark.parametrize(
+    ("option", "message"),
+    [
+        ("--units T=K", "no variable or axis named 'T'. Did you mean 't'?"),
+        ("--select levle=500", "named 'levle'. Did you mean 'level'?"),
+        ("--select time=0", "besides latitude, longitude and time"),
+        ("--variable lat=y", "no coordinate named 'y'"),
+    ],
+)
+def test_an_option_that_fits_nothing_is_refused(tmp_path, capsys, option, message):
+    assert message in refusal(tmp_path, capsys, save(tmp_path, UPPER), *option.split())
+
+
+def test_one_version_of_era5_can_be_selected(tmp_path):
+    both = xr.concat([0.9 * UPPER, UPPER], "expver").assign_coords(expver=[1, 5])
+    for name in both:
+        both[name].attrs = UPPER[name].attrs
+    assert_is_the_air(prepare(tmp_path, save(tmp_path, both, GROUND), "--select", "expver=5"))
+
+
+def test_the_level_table_is_not_overwritten(tmp_path, capsys):
+    (table := tmp_path / "out.nc").write_text("a [Pa],b\n0,0\n5000,0.5\n0,1\n")
+    assert command(tmp_path, save(tmp_path, UPPER), "--level-table", table) == 2
+    assert "also an input" in capsys.readouterr().err
+    assert table.read_text().startswith("a [Pa]")
 
 
 def test_a_gap_of_up_to_a_day_can_be_accepted(tmp_path):

@@ -33,6 +33,12 @@ GROUND = era5()[1]
         ("(0 - 1)|1|fraction|kg kg**-1", "1", 1, 0),
         ("Mg/yr|t a-1|tonnes/year", "kg s-1", 1e3 / 31557600, 0),
         ("mg", "kg", 1e-6, 0),
+        ("ms-1|ms**-1|[m/s]", "m s-1", 1, 0),
+        ("N/m2|N m-2|N m**-2", "Pa", 1, 0),
+        ("kgkg-1|[0-1]|[kg/kg]", "1", 1, 0),
+        ("gkg-1|gkg^-1", "1", 1e-3, 0),
+        ("ngm-2s-1|ngm-2 s-1", "kg m-2 s-1", 1e-12, 0),
+        ("oC|ºC|[degC]", "K", 1, 273.15),
     ],
 )
 def test_spellings_of_units(spellings, target, scale, offset):
@@ -60,10 +66,32 @@ def test_an_unclear_unit_is_not_guessed(text):
         (3, "years since 2000", None, "2003-01-01 00:00"),
         (19790131.75, "day as %Y%m%d.%f", None, "1979-01-31 18:00"),
         (197902.0, "month as %Y%m.%f", None, "1979-02-01 00:00"),
+        (6, "hours since 2003-2-28 18", None, "2003-03-01 00:00"),
+        (0, "hours since 2003-02-28  18:00", None, "2003-02-28 18:00"),
+        (0, "hours since 2003-02-28_18:30:00 UTC", None, "2003-02-28 18:30"),
+        (0, "hours since 20030228T1830Z", None, "2003-02-28 18:30"),
+        (0, "hours since 2003/02/28 06:00:00 0:00", None, "2003-02-28 06:00"),
+        (0, "seconds since 1992-10-8 15:15:42.5 -6:00", None, "1992-10-08 21:16"),  # CF, 4.4
+        (0, "hours since 2001-01-01 00:00 +0530", "360_day", "2000-12-30 18:30"),
     ],
 )
 def test_dates(value, units, calendar, date):
     assert str(decode(np.array([float(value)]), units, calendar)[0]) == date
+
+
+@pytest.mark.parametrize("origin", ["28-02-2003", "2003-02-28 6:00 PM", "2003-Feb-28", "2003-2-30"])
+def test_an_origin_of_time_is_read_whole_or_not_at_all(origin):
+    with pytest.raises(ValueError, match=r"not a date|invalid day"):
+        decode(np.zeros(1), f"hours since {origin}")
+
+
+def test_rows_or_columns_that_are_left_out_are_not_covered_by_their_neighbours():
+    lat, lon = np.arange(-87.5, 90.0, 5.0), np.arange(0.0, 100.0, 5.0)
+    with pytest.raises(ValueError, match=r"latitudes have a gap between -42\.5 and -32\.5"):
+        Horizontal.of(np.delete(lat, 10), lon)
+    with pytest.raises(ValueError, match="longitudes have a gap between 10 and 25"):
+        Horizontal.of(lat, np.delete(lon, [3, 4]))
+    assert Horizontal.of(lat, np.append(lon, [105.0, 115.0, 125.0])).lon_edges[-1] == 130.0
 
 
 def test_a_region_across_greenwich_stays_in_one_piece():

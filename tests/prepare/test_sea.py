@@ -115,6 +115,24 @@ def test_marks_of_hadisst_and_of_ice_that_is_missing_over_open_water(tmp_path):
     assert not found["siconc"][:, 5:27].any()
 
 
+@pytest.mark.parametrize("fill", [0.0, -1.8])
+def test_land_that_is_filled_with_a_constant_does_not_cool_the_coast(tmp_path, capsys, fill):
+    data = amip(2)
+    data["tos"] = data.tos.where(data.lat < 80, -1.8)
+    masked = prepare(tmp_path, save(tmp_path, data), kind="sst")
+    filled = prepare(tmp_path, save(tmp_path, data.assign(tos=data.tos.fillna(fill))), kind="sst")
+    np.testing.assert_array_equal(filled["sst"], masked["sst"])
+    assert capsys.readouterr().out.count("Its land is filled") == 1
+
+
+def test_cfs_climatology_serves_for_any_year_and_noaas_ice_is_found(tmp_path):
+    data = amip(12).rename(siconc="ice")
+    data["time"].attrs["climatology"] = "climatology_bounds"
+    found = prepare(tmp_path, save(tmp_path, data), kind="sst")
+    assert found["kind"] == "climatology"
+    np.testing.assert_allclose(found["siconc"][:, -1], 0.8)
+
+
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [
@@ -126,6 +144,9 @@ def test_marks_of_hadisst_and_of_ice_that_is_missing_over_open_water(tmp_path):
         (lambda data: data.sel(lat=slice(-40, 40)), [], "regional"),
         (lambda data: data.rename(tos="a", siconc="b"), [], "The variables are a, b"),
         (lambda data: data.where(data.time != data.time[1]), [], "all of it is missing"),
+        (lambda data: data.where(data.lat > 0), [], "of the open sea"),
+        (lambda data: data.assign(tos=data.tos / 30), ["--units", "tos=degC"], "anomalies"),
+        (lambda data: data.rename(siconc="siconcbcs"), ["--units", "siconcbcs=1"], "typically 80"),
     ],
 )
 def test_unusable_data_are_refused(tmp_path, capsys, change, options, message):

@@ -58,18 +58,25 @@ class Contents:
         self.series: list[Series] = []
         self.unused: dict[str, None] = {}
         self.variable_names: dict[str, None] = {}
+        self._labels: set[str] = set()
+        self._axes: set[str] = set()
         for path in sorted({path.resolve(): path for path in paths}.values()):
             if not choices.skip.find(path.name):
                 self._survey(path)
         choices.species.check_used(self.variable_names)
+        corrections.check_used(self._labels, self._axes)
 
     def _survey(self, path: Path) -> None:
         kind = file_kind(path)
         variables = (
             table_variables(path, self._corrections, self._choices) if kind == "other" else []
         )
-        variables = variables or variables_in(path, self._corrections)
+        variables = variables or variables_in(
+            path, self._corrections, also="a table with columns named lat and lon"
+        )
         self.variable_names |= dict.fromkeys(one.name for one in variables)
+        self._labels.update(*(one.labels for one in variables))
+        self._axes.update(*(one.all_axes for one in variables))
         notes = ""
         if kind == "netcdf":
             with netCDF4.Dataset(path) as file:

@@ -14,7 +14,7 @@ from echmerit.emissions.geography import AREA_SHARE, Countries
 from echmerit.emissions.inventory_file import Header, Record, write_inventory
 from echmerit.emissions.quantities import MERCURY_FORMS, QUANTITIES
 from echmerit.emissions.scenario_settings import Box
-from echmerit.emissions.years import when
+from echmerit.emissions.years import as_ranges, when
 from echmerit.io.inputs import builtin_folder
 from echmerit.prepare.corrections import Corrections
 from echmerit.prepare.emissions import names, totals
@@ -38,12 +38,14 @@ class _Regridded:
         flux: [kg m-2 s-1], (record, patch).
         before: The file's own total [kg s-1] in each record.
         pattern: Its mean amounts at half a degree.
+        empty: The records in which every value is missing.
     """
 
     strand: Strand
     flux: FloatArray
     before: FloatArray
     pattern: FloatArray
+    empty: frozenset[Record] = frozenset()
 
 
 def prepare_emissions(
@@ -70,6 +72,7 @@ def prepare_emissions(
     owner, column = np.divmod(keys, grid.n_columns)
     area = grid.area.ravel()[column]
     done = [_regrid(strand, records, patches, keys) for strand in strands]
+    _check_no_empty_year(done, records)
     done = _split(_counted_once(done, area, contents), choices)
 
     groups = {name: [one for one in done if one.strand.quantity == name] for name in QUANTITIES}
@@ -124,28 +127,45 @@ def _regrid(
     flux, before = np.zeros((len(records), len(keys))), np.zeros(len(records))
     pattern = np.zeros(AREA_SHARE.shape)
     needed = [strand.own(record) for record in records]
+    empty: set[Record] = set()
     for own in dict.fromkeys(needed):
         series, position = strand.maps[own]
         onto, rate = patches[_edges(series.variable.horizontal)], series.rate
-        values = _read(series, position, own)
+        rows = np.flatnonzero([record == own for record in needed])
+        values = series.variable.read(position, series.at)
+        if np.isnan(values).all():
+            empty.update(records[row] for row in rows)
+        values = _cleaned(series, values, own)
         values *= rate.factor / (1.0 if rate.per == "second" else seconds_in(*own))
         if rate.lengths == 0:
             values /= onto.area
         elif rate.lengths == 3:
             values *= strand.part.top - strand.part.bottom
-        rows = np.flatnonzero([record == own for record in needed])
         before[rows] = (values * onto.area).sum()
         stateless = names.is_stateless(strand.part.sector)
         flux[np.ix_(rows, np.searchsorted(keys, onto.keys))] = onto(values, stateless)
         pattern += onto.fine_amounts(values) * len(rows) / len(records)
     largest = pattern.max() or 1.0
-    return _Regridded(strand, flux, before, (pattern / largest).astype(np.float32))
+    return _Regridded(
+        strand, flux, before, (pattern / largest).astype(np.float32), frozenset(empty)
+    )
 
 
-def _read(series: Series, position: int, record: Record) -> FloatArray:
+def _check_no_empty_year(done: list[_Regridded], records: list[Record]) -> None:
+    """Refuse a year that is only padding, as a run would take it for one without emission."""
+    years = {record.year for record in records}
+    held = {record.year for one in done for record in records if record not in one.empty}
+    if held and (lacking := years - held):
+        raise done[0].strand.first.variable.refusal(
+            f"all values of all variables are missing in {as_ranges(sorted(lacking))}. Download "
+            "it again, or keep the other years with --years."
+        )
+
+
+def _cleaned(series: Series, values: FloatArray, record: Record) -> FloatArray:
     """Return a map in the file's unit. What is missing is zero."""
     variable = series.variable
-    values = np.nan_to_num(variable.read(position, series.at), posinf=np.inf, neginf=-np.inf)
+    values = np.nan_to_num(values, posinf=np.inf, neginf=-np.inf)
     # Packing can turn a zero into half a step less.
     noise = abs(float(variable.attributes.get("scale_factor", 0.0))) % 1.0
     wrong = (values < -noise) | np.isinf(values)

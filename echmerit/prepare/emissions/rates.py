@@ -71,6 +71,8 @@ def _parse(text: str) -> tuple[units.Unit, str, str]:
     named = _IN_UNIT.search(text, 1)
     rest = _PER_CELL.sub(" ", text[: named.start()] + " " + text[named.end() :] if named else text)
     rest, monthly = re.subn(r"(?i)(?<![a-z])(months?|mon|mo)(?![a-z])", "s", rest)
+    # No emission is proportional to a time, so that of "kg/m2s" lies below the line.
+    rest = re.sub(r"(/\s*[ck]?m(?:\^?[23]|[²³]))[ .*-]*(s|sec|yr|year|day)\s*$", r"\1/\2", rest)
     try:
         unit = units.parse(rest)
     except ValueError:

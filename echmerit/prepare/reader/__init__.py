@@ -46,13 +46,19 @@ def _head(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
 
 
-def variables_in(path: Path, corrections: Corrections | None = None) -> list[Gridded]:
-    """Return the variables of a file that lie on latitude and longitude; there is at least one."""
+def variables_in(
+    path: Path, corrections: Corrections | None = None, also: str = ""
+) -> list[Gridded]:
+    """Return the variables of a file that lie on latitude and longitude; there is at least one.
+
+    `also` names a further form that the caller has tried, for the refusal of an unknown file.
+    """
     kind = file_kind(path)
     if kind == "other":
         head = _head(path).lstrip()
         causes = [cause for start, cause in _OTHER_KINDS.items() if head.startswith(start)]
-        other = "it is neither netCDF nor GRIB" if head else "it is empty"
+        forms = "netCDF nor GRIB" + (f", nor {also}" if also else "")
+        other = f"it is neither {forms}" if head else "it is empty"
         raise InputError(f"{path}: {causes[0] if causes else other + '. Check the download.'}")
     list_variables = netcdf_variables if kind == "netcdf" else grib_variables
     return list_variables(path, corrections or Corrections())

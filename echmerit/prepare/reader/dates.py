@@ -19,6 +19,13 @@ _CALENDARS = {
     "365_days": "noleap",
     "iso8601": "proleptic_gregorian",
 }
+_ORIGIN = re.compile(
+    r"""(?ix)
+    (?: (\d{4}) (\d\d) (\d\d) | (\d{1,4}) (?: [-/.](\d\d?) (?: [-/.](\d\d?) )? )? )
+    (?: (?:[T_]|\s+) (\d\d?) (?: :?(\d\d?) (?: :?(\d\d?) (?:\.\d*)? )? )?
+        (?: \s* (?:UTC|GMT)? (?: ([+-]) | \s(?=0+:?0*$) ) (\d\d?) (?: :?(\d\d) )? )? )?
+    \s* (?:Z|UTC?|GMT)?"""
+)
 
 
 class Date(NamedTuple):
@@ -54,25 +61,37 @@ def decode(values: FloatArray, units: str, calendar: str | None = None) -> list[
     calendar, units = _CALENDARS.get(calendar, calendar), units.strip()
     if absolute := re.match(r"(day|month|year)s? as %Y", units):
         return [_absolute(float(value), absolute[1]) for value in values]
-    relative = re.fullmatch(r"(?i)(?:calendar[ _])?(\w+?)s?\s+since\s+(\d+)(.*)", units)
+    relative = re.fullmatch(r"(?i)(?:calendar[ _])?(\w+?)s?\s+since\s+(\d.*)", units)
     if not relative:
         raise ValueError(f"its units '{units}' name no date to count from")
-    step, year, rest = relative[1].lower(), int(relative[2]), relative[3]
-    numbers = [int(number) for number in re.findall(r"\d+", rest)[:2]]
+    step, ((year, month, day), clock, zone) = relative[1].lower(), _origin(relative[2])
     if step in ("month", "year"):
-        first, day = [*numbers, 1, 1][:2]
-        months = values * (12 if step == "year" else 1) + 12 * year + first - 1
-        return [_in_month(float(month), day) for month in months]
-    origin = f"{year:04}{rest.replace('/', '-')}" + "-01" * (2 - len(numbers))
+        months = values * (12 if step == "year" else 1) + 12 * year + month - 1
+        return [_in_month(float(one), day) for one in months]
+    origin = f"{year:04}-{month:02}-{day:02}"
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", cftime.CFWarning)  # of the year 0, which climatologies use
         try:
             zero = True if year == 0 else None
             times = cftime.num2date(values, f"{step}s since {origin}", calendar, has_year_zero=zero)
-            late = [time + timedelta(seconds=30) for time in times]
+            late = [time + clock - zone + timedelta(seconds=30) for time in times]
         except (OverflowError, TypeError) as error:
             raise ValueError(str(error)) from None
     return [Date.of(time)._replace(second=3600 * time.hour + 60 * time.minute) for time in late]
+
+
+def _origin(text: str) -> tuple[tuple[int, int, int], timedelta, timedelta]:
+    """Return the date, the time of day and the zone that an axis counts from, or raise ValueError.
+
+    cftime is not given the text itself, as it passes over the parts that it does not understand.
+    """
+    found = _ORIGIN.fullmatch(text)
+    if not found:
+        raise ValueError(f"'{text}' is not a date in the form 2005-01-23 06:00")
+    year, month, day = (int(one or 1) for one in found.groups()[0 if found[1] else 3 :][:3])
+    hour, minute, second, east, more = (int(one or 0) for one in found.group(7, 8, 9, 11, 12))
+    zone = timedelta(hours=east, minutes=more) * (-1 if found[10] == "-" else 1)
+    return (year, month, day), timedelta(hours=hour, minutes=minute, seconds=second), zone
 
 
 def _in_month(months: float, day: int = 1) -> Date:

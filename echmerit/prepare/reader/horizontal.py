@@ -54,12 +54,14 @@ class Horizontal:
 
         lat_edges = _stated_edges(north, lat, lat_bounds, rows)
         if lat_edges is None:
+            _check_no_gap("latitudes", north)
             lat_edges = _midway(north)
             for end, step in zip((0, -1), np.diff(lat_edges)[[0, -1]], strict=True):
                 if 90.0 - abs(lat_edges[end]) < 0.4 * step:  # as on a Gaussian grid
                     lat_edges[end] = np.copysign(90.0, lat_edges[end])
         lon_edges = _stated_edges(east, lon, lon_bounds, columns)
         if lon_edges is None:
+            _check_no_gap("longitudes", east)
             lon_edges = _midway(east)
             if around:
                 lon_edges[0] = 0.5 * (east[0] + east[-1] - 360.0)
@@ -93,6 +95,18 @@ class Horizontal:
         if np.array_equal(self.columns, np.arange(values.shape[-1])):
             return np.take(values, self.rows, axis=-2)
         return np.take(np.take(values, self.rows, axis=-2), self.columns, axis=-1)
+
+
+def _check_no_gap(name: str, centres: FloatArray) -> None:
+    """Raise ValueError for a lone wide step in an even axis: its neighbours would be stretched."""
+    steps = np.diff(centres)
+    if len(steps) < 4:
+        return
+    ratio = steps / np.median(steps)
+    even = np.pad(np.abs(ratio - 1.0) < 0.02, 1, constant_values=True)
+    if even[1:-1].mean() > 0.7 and (gaps := (ratio > 1.9) & even[:-2] & even[2:]).any():
+        before, after = centres[gaps.argmax() :][:2]
+        raise ValueError(f"its {name} have a gap between {before:g} and {after:g}")
 
 
 def _midway(centres: FloatArray) -> FloatArray:

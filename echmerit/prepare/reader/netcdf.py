@@ -140,6 +140,7 @@ class _Variable(Gridded):
         corrections: Corrections,
     ) -> None:
         lat, lon, time = coordinates
+        self.coordinates = tuple(one.name for one in coordinates if one is not None)
         attributes = nc.attributes_of(variable)
         self._sizes = sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
         self._map_dims = tuple(dict.fromkeys(lat.dimensions + lon.dimensions))
@@ -149,10 +150,12 @@ class _Variable(Gridded):
         if time is not None:
             own = nc.attributes_of(time)
             calendar = corrections.calendar or own.get("calendar", own.get("calendar_type"))
-            bounds = None if "climatology" in own else nc.bounds_of(time, known)
+            self.is_climatology = "climatology" in own
+            bounds = None if self.is_climatology else nc.bounds_of(time, known)
             units = nc.units_of(time, corrections)
             self._time = _Time(time.name, nc.unpack(time).ravel(), bounds, units, calendar)
-        taken = (*self._map_dims, *self._time_dims, _VERSION_AXIS)
+        merged = () if _VERSION_AXIS in corrections.select else (_VERSION_AXIS,)
+        taken = (*self._map_dims, *self._time_dims, *merged)
         others = {dim: size for dim, size in sizes.items() if dim not in taken}
         for name in str(attributes.get("coordinates", "")).split():
             scalar = name in known and known[name].shape == ()
@@ -209,10 +212,11 @@ class _Variable(Gridded):
         when = np.unravel_index(record, [self._sizes[dim] for dim in self._time_dims] or [1])
         index: dict[str, Any] = dict(zip(self._time_dims, map(int, when), strict=False), **where)
         kept = [name for name, part in where.items() if isinstance(part, slice)]
+        versions = 1 if _VERSION_AXIS in where else self._sizes.get(_VERSION_AXIS, 1)
         values = np.empty(0)
         with _opened(self.path) as file:
-            for version in range(self._sizes.get(_VERSION_AXIS, 1)):
-                index[_VERSION_AXIS] = version
+            for version in range(versions):
+                index[_VERSION_AXIS] = where.get(_VERSION_AXIS, version)
                 parts = {dim: index.get(dim, slice(None)) for dim in self._sizes}
                 found = nc.unpack(file[self.name], tuple(parts.values()))
                 values = np.where(np.isnan(values), found, values) if version else found

@@ -39,6 +39,7 @@ _KINDS = {
     (1, -1, -2, 0, 0): {
         "Pa pascal": 1.0, "hPa mb mbar millibar hectopascal": 100.0, "kPa": 1e3, "bar": 1e5,
     },
+    (1, 1, -2, 0, 0): {"newton": 1.0},
     (1, 2, -2, 0, 0): {"J": 1.0},
     (1, 2, -3, 0, 0): {"W": 1.0},
     _TEMPERATURE: {"K kelvin": 1.0},
@@ -54,6 +55,8 @@ _WORDS = {
 # Case matters where it alone tells two units apart.
 _ANY_CASE = {w.lower(): unit for w, unit in _WORDS.items() if w.lower() not in ("mg", "mt", "t")}
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−·", "-0123456789- ")
+# Symbols with no space between them. No input is in milliseconds, so "ms-1" is a speed.
+_RUN_TOGETHER = re.compile(r"(?<![^\W\d_])(m(?=s)|[kmunµμ]?g(?=k?g|c?m))(?=(?:s|k?g|c?m)\^?-\d)")
 _TOKEN = re.compile(
     r"[\s.*_]*(?:(?P<sign>[/()])|(?P<number>\d+\.?\d*(?:[eE][+-]?\d+)?)|(?P<word>[^\W\d_]+|%))"
     r"(?:\s*\^\s*(?P<power>[+-]?\d+)|(?<![(/\d])(?P<attached>[+-]?\d+))?"
@@ -62,14 +65,19 @@ _TOKEN = re.compile(
 
 def parse(text: str) -> Unit:
     """Return the unit that a text names, or raise ValueError. A year has 365.25 days."""
+    if bracketed := re.fullmatch(r"\s*\[(.*)\]\s*", text):
+        return parse(bracketed[1])
     plain = re.sub(r"[\s_.]", "", text.lower())
-    degrees = re.fullmatch(r"(?:°|deg(?:rees?)?)?(k|kelvins?|c|celsius|celcius|centigrade)", plain)
+    degrees = re.fullmatch(
+        r"(?:[°º˚o]|deg(?:rees?)?)?(k|kelvins?|c|celsius|celcius|centigrade)", plain
+    )
     if degrees:
         return Unit(1.0, _TEMPERATURE, MELTING_POINT if degrees[1][0] == "c" else 0.0)
-    if plain in ("(0-1)", "0-1", "[0-1]"):
+    if plain in ("(0-1)", "0-1"):
         return Unit(1.0, _NUMBER)
     rest = text.translate(_SUPERSCRIPTS).replace("**", "^").strip()
     rest = re.sub(r"\^[({]([+-]?\d+)[)}]", r"^\1", re.sub(r"\bper\b", "/", rest))
+    rest = re.sub(r"^N(?=\s*/?\s*m)", "newton ", _RUN_TOGETHER.sub(r"\1 ", rest))
     open_groups: list[tuple[Unit, int]] = []
     unit, sign, position = Unit(1.0, _NUMBER), 1, 0
     while position < len(rest) and (token := _TOKEN.match(rest, position)):

@@ -60,7 +60,14 @@ class Gridded(ABC):
         attributes: Of the variable. Texts are stripped.
         units: As stated or corrected, or None.
         records: The length of its time axis; 1 if it has none.
+        coordinates: The file's names for its latitude, longitude and time.
+        all_axes: Its other axes, also those that the user selected from.
+        labels: Its own names and those of its coordinates and axes.
+        is_climatology: Whether CF's attribute marks its records as means over years.
     """
+
+    coordinates: tuple[str, ...] = ()
+    is_climatology = False
 
     def __init__(
         self,
@@ -75,7 +82,8 @@ class Gridded(ABC):
         self.short_name = name.rpartition("/")[2]
         stated = attributes.get("units", attributes.get("unit", attributes.get("Units")))
         self.units = corrections.units_of(name, None if stated is None else str(stated) or None)
-        self._all_axes, self._corrections = axes, corrections
+        self.all_axes, self._corrections = axes, corrections
+        self.labels = {name, self.short_name, *self.coordinates, *axes}
 
     def refusal(self, cause_and_fix: str) -> InputError:
         """Return the error to raise, with the file and the variable in front."""
@@ -85,7 +93,7 @@ class Gridded(ABC):
     def axes(self) -> dict[str, Axis]:
         """Its other axes in the order of `read`, but for those that the user selected from."""
         chosen = self._corrections.select
-        return {name: axis for name, axis in self._all_axes.items() if name not in chosen}
+        return {name: axis for name, axis in self.all_axes.items() if name not in chosen}
 
     @cached_property
     def horizontal(self) -> Horizontal:
@@ -134,15 +142,15 @@ class Gridded(ABC):
             record: The position on its time axis.
             at: By the name of one of `axes`, a position, which drops the axis, or a slice.
         """
-        where = dict.fromkeys(self._all_axes, slice(None)) | dict(at or {})
+        where = dict.fromkeys(self.all_axes, slice(None)) | dict(at or {})
         for name, text in self._corrections.select.items():
-            if name in self._all_axes:
+            if name in self.all_axes:
                 try:
-                    where[name] = self._all_axes[name].position(text)
+                    where[name] = self.all_axes[name].position(text)
                 except ValueError as error:
                     raise self.refusal(f"{error}. Correct --select.") from None
         counts = [
-            len(range(self._all_axes[name].size)[part])
+            len(range(self.all_axes[name].size)[part])
             for name, part in where.items()
             if isinstance(part, slice)
         ]

@@ -43,6 +43,9 @@ CASES = {
     "same emission as": (dataset(Hg0=HG, GEM=HG), []),
     "nothing in the files fits 'hg3'": (dataset(Hg0=HG), ["--height", "hg3=0:50"]),
     "Did you mean 'hg0'": (dataset(Hg0=HG), ["--variable", "hg_0=Hg0"]),
+    "no variable or axis named 'hg0'": (dataset(Hg0=HG), ["--units", "hg0=g/m2/s"]),
+    "latitudes have a gap": (dataset(Hg0=HG).drop_isel(lat=[9, 10]), []),
+    "missing in 2001": (dataset(years(2000, 2001), dims=["time"], Hg0=[HG, np.nan * HG]), []),
     "add up to 1": (dataset(Hg=HG), ["--split", "70,20,10"]),
     "years are 2000 to 2001": (
         dataset(years(2000, 2001), dims=["time"], Hg0=TWICE),
@@ -57,6 +60,17 @@ def test_one_file_is_refused_for_its_true_cause(tmp_path, cause):
     printed = refusal(save(tmp_path, data), *options)
     assert cause in printed
     assert options or "inventory.nc" in printed
+
+
+@pytest.mark.parametrize("units", ["kgm-2s-1", "kg/m2s", "kg/m^2-s", "kg/m2 s", "[kg/m2/s]"])
+def test_a_clear_unit_is_not_refused_for_its_spelling(tmp_path, units):
+    prepared = prepare(save(tmp_path, dataset(attrs={"units": units}, Hg0=HG)))
+    np.testing.assert_allclose(yearly_kg(prepared, "hg0"), 1e6, rtol=1e-9)
+
+
+def test_a_table_without_positions_is_told_what_it_lacks(tmp_path):
+    (path := tmp_path / "regions.csv").write_text("region,hg0 (Mg/yr)\nCanada,12\n")
+    assert "nor a table with columns named lat and lon" in refusal(path)
 
 
 def test_a_small_sector_passes_when_the_user_says_so(tmp_path):
