@@ -50,11 +50,27 @@ def _unit(pattern: FloatArray, grid: Grid) -> FloatArray:
     return pattern / (pattern * grid.area).sum(axis=(-2, -1)).mean()
 
 
+def _open_sea(surface: Surface) -> FloatArray:
+    return (1.0 - surface["land_fraction"]) * np.clip(1.0 - surface["sea_ice"], 0.0, 1.0)
+
+
+def ocean_mercury(grid: Grid, surface: Surface) -> FloatArray:
+    """Return the pattern of evasion: the year's sunlight, doubled by each 10 K of the sea's warmth.
+
+    It does not follow the month's light, since winter's wind and mixing make up for the dark. As
+    on land, a quarter of the mercury is fallout around the sources, here spread over a basin.
+    """
+    warmth = 2.0 ** (0.1 * (surface["sst"] - MELTING_POINT))
+    evasion = _open_sea(surface) * _sun_height(grid).mean(axis=(0, 1)) * warmth
+    fallout = evasion * to_grid(smoothed(oxidised_mercury(), 20.0), grid)
+    return 3.0 * _unit(evasion, grid) + _unit(fallout, grid)
+
+
 def natural_fluxes(grid: Grid, surface: Surface) -> dict[str, FloatArray]:
     """Return fluxes [kg m-2 s-1] by variable name."""
     land, shares = surface["land_fraction"], land_shares(grid)
     sunlight = TRANSMISSION * SOLAR_CONSTANT * _sun_height(grid).mean(axis=1)
-    sea = (1.0 - land) * np.clip(1.0 - surface["sea_ice"], 0.0, 1.0)
+    sea = _open_sea(surface)
     soil = land * (1.0 - surface["glacier_fraction"]) * (1.0 - surface["snow_cover"])
     soil = np.maximum(soil, 0.0)
     celsius = surface["land_temperature"] - MELTING_POINT
@@ -68,7 +84,7 @@ def natural_fluxes(grid: Grid, surface: Surface) -> dict[str, FloatArray]:
     background = _unit(evasion * surface["soil_wetness"].mean(axis=0), grid)
     fallout = _unit(evasion * to_grid(smoothed(oxidised_mercury(), 5.0), grid), grid)
     patterns = {
-        "ocean_hg0": sea * sunlight,
+        "ocean_hg0": ocean_mercury(grid, surface),
         "land_hg0": _unit(foliage, grid) + 1.5 * background + 0.5 * fallout,
         "plant_co": foliage * (0.3 + weighted(shares, class_values("terpene"))),
         "plant_voc": foliage,
