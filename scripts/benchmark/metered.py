@@ -1,11 +1,13 @@
 """A worker: the model and its output, with a meter on each process and on each message."""
 
 import time
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from echmerit import Config, Model, Process
 from echmerit.core.clock import Step
@@ -31,28 +33,39 @@ class MeteredWorld:
     """A communicator that counts its collective calls and the CPU time inside them.
 
     If `polite`, a rank sleeps while it waits, and so leaves an oversubscribed core to the others.
+
+    Attributes:
+        recording: If a list, it gets all that this rank receives.
+        playing: While it holds any, calls take their answers from it and reach no other rank.
     """
 
     def __init__(self, comm: Any, polite: bool) -> None:
         self._comm, self._polite = comm, polite
         self.rank, self.size = comm.rank, comm.size
         self.calls, self.seconds = 0, 0.0
+        self.recording: list[Any] | None = None
+        self.playing: deque[Any] = deque()
 
     def __getattr__(self, name: str) -> Any:
-        def call(*arguments: Any, **options: Any) -> Any:
-            began = time.process_time()
-            try:
-                if self._polite:
-                    self._wait(self._comm.Ibarrier())
-                    if name[0].isupper():
-                        start = getattr(self._comm, f"I{name.lower()}")
-                        return self._wait(start(*arguments, **options))
-                return getattr(self._comm, name)(*arguments, **options)
-            finally:
-                self.calls += 1
-                self.seconds += time.process_time() - began
+        def call(*arguments: Any) -> Any:
+            began, into_buffer = time.process_time(), name[0].isupper()
+            answer = self.playing.popleft() if self.playing else self._communicate(name, arguments)
+            if into_buffer and answer is not None:
+                arguments[1][0][...] = answer
+            if self.recording is not None:
+                self.recording.append(arguments[1][0].copy() if into_buffer else answer)
+            self.calls += 1
+            self.seconds += time.process_time() - began
+            return answer
 
         return call
+
+    def _communicate(self, name: str, arguments: tuple[Any, ...]) -> Any:
+        if self._polite:
+            self._wait(self._comm.Ibarrier())
+            if name[0].isupper():
+                return self._wait(getattr(self._comm, f"I{name.lower()}")(*arguments))
+        return getattr(self._comm, name)(*arguments)
 
     @staticmethod
     def _wait(request: Any) -> None:
@@ -130,6 +143,35 @@ class Run:
             "processes": dict(model.spent),
             **memory(),
         }
+
+    def record(self, hours: int) -> None:
+        """Take steps without output, and keep their first state and all that this rank receives."""
+        model = self._model
+        arrays = [*model.state.values(), *model.context.ledger.accounts.values()]
+        self._saved, self._first = [(array, array.copy()) for array in arrays], model.steps
+        self._received: list[Any] = []
+        if model.world:
+            model.world.recording = self._received
+        model.step(round(3600 * hours / model.context.dt))
+        self._expected = model.state["tracers"].copy()
+        if model.world:
+            model.world.recording = None
+
+    def replay(self) -> dict[str, float]:
+        """Take the recorded steps again with no other rank. Return each process's mean seconds."""
+        model, steps = self._model, self._model.steps - self._first
+        for array, values in self._saved:
+            array[...] = values
+        if model.world:
+            model.world.playing.extend(self._received)
+        model.steps, began = self._first, model.computing()
+        model.spent.clear()
+        model.step(steps)
+        rest = model.computing() - began - sum(model.spent.values())
+        if not np.array_equal(model.state["tracers"], self._expected):
+            raise RuntimeError("the replay gave other bits than the run")
+        spent = {**model.spent, "between processes": rest}
+        return {name: seconds / steps for name, seconds in spent.items()}
 
     def _step(self) -> None:
         model, config = self._model, self._model.config

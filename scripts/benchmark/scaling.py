@@ -2,34 +2,38 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from scripts.benchmark import states
-from scripts.benchmark.metered import WRITING
+from scripts.benchmark.metered import MEANS, WRITING
 from scripts.benchmark.workers import Worker, say
 
 RANKS, PROJECTED = (4, 8, 20), (20, 64)
-LATENCY, BANDWIDTH = 2e-6, 1e9  # s a message, and bytes s-1 for each rank
+# Seconds a message, and bytes s-1 for each rank.
+NETWORKS = {"one node's memory": (0.5e-6, 5e9), "a network": (2e-6, 1e9)}
 _HOURS = 2  # one period of the radiation
+_ROUNDS = 4  # of which each process's fastest counts
 
 Rank = dict[str, Any]
 
 
-def per_step(report: Rank) -> Rank:
+def per_step(report: Rank, replays: Sequence[Mapping[str, float]]) -> Rank:
     """Return a rank's mean step. It wrote output every _HOURS, which a run does once a day."""
-    steps, spent = report["steps"], dict(report["processes"])
-    spent["between processes"] = report["cpu"] - sum(spent.values())
+    steps = report["steps"]
+    spent = {name: min(one[name] for one in replays) for name in replays[0]}
+    spent |= {name: report["processes"][name] / steps for name in (MEANS, WRITING)}
     spent[WRITING] *= _HOURS / 24
     return {
         "rank": report["rank"],
-        "seconds": sum(spent.values()) / steps,
+        "seconds": sum(spent.values()),
         "bytes": report["bytes"] / steps,
         "collectives": report["collectives"] / steps,
         "peak_MB": report["peak_MB"],
-        "processes": {name: seconds / steps for name, seconds in spent.items()},
+        "processes": spent,
     }
 
 
@@ -62,10 +66,10 @@ def analyse(alone: Rank, runs: Mapping[int, Sequence[Rank]]) -> dict[str, Any]:
     uneven /= means[most] - serial / most
     by_process = {name: repeated(name) / alone["seconds"] for name in alone["processes"]}
 
-    def project(n: int) -> dict[str, float]:
+    def project(n: int, latency: float, bandwidth: float) -> dict[str, float]:
         compute = (fixed + shared / n) * uneven + serial
         volume = (fixed_bytes + shared_bytes / n) * (n - 1) / n
-        messages = mean("collectives")[most] * (n - 1) * LATENCY + volume / BANDWIDTH
+        messages = mean("collectives")[most] * (n - 1) * latency + volume / bandwidth
         return {
             "compute_ms": 1e3 * compute,
             "messages_ms": 1e3 * messages,
@@ -89,21 +93,30 @@ def analyse(alone: Rank, runs: Mapping[int, Sequence[Rank]]) -> dict[str, Any]:
         "repeated_share_of_one_rank": fixed / alone["seconds"],
         "repeated_share_by_process": dict(sorted(by_process.items(), key=lambda x: -x[1])[:8]),
         "projection_not_measured": {
-            "network": f"{1e6 * LATENCY:g} us a message, {1e-9 * BANDWIDTH:g} GB/s for each rank",
-            **{f"{n} ranks": project(n) for n in PROJECTED},
+            f"{name}: {1e6 * latency:g} us a message, {1e-9 * bandwidth:g} GB/s for each rank": {
+                f"{n} ranks": project(n, latency, bandwidth) for n in PROJECTED
+            }
+            for name, (latency, bandwidth) in NETWORKS.items()
         },
     }
 
 
 def measure(folder: Path, cores: Sequence[int]) -> dict[str, Any]:
-    """Time six hours at T42 with full chemistry and output, on one rank and on each of RANKS."""
-    runs = {}
-    for n in (1, *RANKS):
-        tables = states.branch("full", 42, folder / f"ranks-{n}", interval=f"{_HOURS}h")
-        say(f"Scaling: ranks = {n}.")
-        with Worker("metered", cores[:n], n) as worker:
+    """Time steps at T42 with full chemistry and output, on one rank and on each of RANKS."""
+    workers, reports = {}, {}
+    with ExitStack() as stack:
+        for n in (1, *RANKS):
+            tables = states.branch("full", 42, folder / f"ranks-{n}", interval=f"{_HOURS}h")
+            say(f"Scaling: ranks = {n}.")
+            workers[n] = worker = stack.enter_context(Worker("metered", cores[:n], n))
             worker.ask_all("start", tables, True, None, True)
             worker.ask_all("advance", _HOURS)  # in which the files of output are made
-            reports = worker.ask_all("advance", 3 * _HOURS)
-        runs[n] = sorted(map(per_step, reports), key=lambda rank: rank["rank"])
+            reports[n] = worker.ask_all("advance", 2 * _HOURS)
+            worker.ask_all("record", _HOURS)
+        say("Scaling: each rank takes its steps again, alone.")
+        rounds = [{n: workers[n].ask_in_turn("replay") for n in workers} for _ in range(_ROUNDS)]
+    runs = {}
+    for n in workers:
+        ranks = map(per_step, reports[n], zip(*(one[n] for one in rounds), strict=True))
+        runs[n] = sorted(ranks, key=lambda rank: rank["rank"])
     return analyse(runs.pop(1)[0], runs)

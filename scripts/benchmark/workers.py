@@ -90,11 +90,18 @@ class Worker:
             line.send([core] if ranks == len(cores) else cores)
 
     def ask_all(self, request: str, *arguments: Any) -> list[Any]:
-        """Call a method of the served object, and return each rank's answer, in no fixed order."""
+        """Call a method of the served object, and return each rank's answer, not by its number."""
+        return self._ask(self._lines, request, arguments)
+
+    def ask_in_turn(self, request: str) -> list[Any]:
+        """As `ask_all`, and in its order, but the other ranks sleep while one answers."""
+        return [self._ask([line], request, ())[0] for line in self._lines]
+
+    def _ask(self, lines: Sequence[Connection], request: str, arguments: Any) -> list[Any]:
         try:
-            for line in self._lines:
+            for line in lines:
                 line.send((request, arguments))
-            return [line.recv() for line in self._lines]
+            return [line.recv() for line in lines]
         except (EOFError, OSError):
             raise self._ended() from None
 

@@ -23,7 +23,8 @@ def test_the_scaling_analysis_finds_the_parts_of_a_known_model():
     assert found["repeated_share_of_one_rank"] == pytest.approx(0.002 / 1.005)
     assert found["repeated_share_by_process"]["work"] == pytest.approx(0.002 / 1.005)
     assert found["measured"]["4 ranks"]["imbalance"] == pytest.approx(0.255 / 0.25275 - 1)
-    projected = found["projection_not_measured"]["64 ranks"]
+    network = "a network: 2 us a message, 1 GB/s for each rank"
+    projected = found["projection_not_measured"][network]["64 ranks"]
     assert projected["compute_ms"] == pytest.approx(1e3 / 64 + 2 + 3)
     assert projected["messages_ms"] == pytest.approx(630 * 2e-3 + 80 / 64 * 63 / 64)
 
