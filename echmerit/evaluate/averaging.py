@@ -119,26 +119,30 @@ class Averager:
         gauges = {(one.start, one.end): one for one in samples.get("pr", [])}
         depth = {key: _value(one) * _length(one) / SECONDS_PER_DAY for key, one in gauges.items()}
         wet = [one for one in samples.get("hg_in_rain", []) if (one.start, one.end) in gauges]
-        if not wet and (not gauges or any(amount > _TRACE for amount in depth.values())):
-            if "hg_in_rain" in samples:  # with no amounts to weight by, each stands alone
-                for one in samples.pop("hg_in_rain"):
-                    yield _mean((one.start, one.end), one.quantity, one.value, [one])
+        deposits = {(one.start, one.end): one.value * depth[one.start, one.end] for one in wet}
+        for one in samples.get("hg_wetdep", []):  # ng/m2; it goes before the product
+            if (one.start, one.end) in gauges:
+                per_ng = scored_value("hg_wetdep", 1.0, "ng/m2", _length(one), _length(one))
+                deposits[one.start, one.end] = _value(one) / per_ng
+        if not deposits and (not gauges or any(amount > _TRACE for amount in depth.values())):
+            for one in samples.pop("hg_in_rain", []):  # with nothing to weight by, each is alone
+                yield _mean((one.start, one.end), one.quantity, one.value, [one])
             return
-        samples.pop("hg_in_rain", None)
-        samples.pop("hg_wetdep", None)
-        analysed = {(one.start, one.end) for one in wet}
-        valid = [one for key, one in gauges.items() if key in analysed or depth[key] <= _TRACE]
-        weights, total = [depth[one.start, one.end] for one in wet], sum(depth.values())
+        if not deposits and "hg_wetdep" in samples:  # they are not the gauge's samples
+            return
+        given = [name for name in ("hg_in_rain", "hg_wetdep") if samples.pop(name, None)]
+        valid = [one for key, one in gauges.items() if key in deposits or depth[key] <= _TRACE]
+        total, analysed = sum(depth.values()), sum(depth[key] for key in deposits)
         share = sum(depth[one.start, one.end] for one in valid) / total if total else 1.0
-        if share < self._completeness or not self._is_complete(window, valid):
-            self.incomplete.update(("hg_in_rain", "hg_wetdep"))
+        if not share or share < self._completeness or not self._is_complete(window, valid):
+            self.incomplete.update({*given, "hg_wetdep"})
             return
-        concentration = 0.0
-        if sum(weights) > 0.0:
+        if sum(weights := [depth[one.start, one.end] for one in wet]) > 0.0:
             concentration = float(np.average([one.value for one in wet], weights=weights))
             yield _mean(window, "hg_in_rain", concentration, valid)
+        amount = sum(deposits.values()) * (total / analysed if analysed else 1.0)
         time = sum(map(_length, gauges.values()))
-        deposition = scored_value("hg_wetdep", concentration * total, "ng/m2", time, time)
+        deposition = scored_value("hg_wetdep", amount, "ng/m2", time, time)
         yield _mean(window, "hg_wetdep", deposition, list(gauges.values()))
 
 

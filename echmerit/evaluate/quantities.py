@@ -28,9 +28,17 @@ QUANTITIES = {
     "hg0": Quantity("Hg0", "ng/m3", 1.0, "gem gaseouselementalmercury elementalgaseousmercury"),
     "tgm": Quantity("TGM", "ng/m3", 1.0, "totalgaseousmercury"),
     "hg2": Quantity(
-        "Gaseous HgII", "pg/m3", 1e3, "hgii gom rgm reactivegaseousmercury gaseousoxidizedmercury"
+        "Gaseous HgII",
+        "pg/m3",
+        1e3,
+        "hgii gom rgm reactivegaseousmercury gaseousoxidizedmercury gaseousoxidisedmercury",
     ),
-    "hgp": Quantity("Particulate Hg", "pg/m3", 1e3, "pbm tpm particleboundmercury"),
+    "hgp": Quantity(
+        "Particulate Hg",
+        "pg/m3",
+        1e3,
+        "pbm tpm particleboundmercury particulateboundmercury particulatemercury",
+    ),
     "hg_wetdep": Quantity(
         "Hg wet deposition", "ug/m2/yr", 1e9 * SECONDS_PER_YEAR, "wetdep wetdeposition hgdep"
     ),
@@ -66,6 +74,10 @@ def plain_unit(text: str) -> str:
     """Return a unit in one spelling: 'µg m⁻² a⁻¹' becomes 'ug/m2/yr'."""
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").casefold()
     text = re.sub(r"[\^{}]|\*\*", "", text.replace("\N{GREEK SMALL LETTER MU}", "u"))
+    text = re.sub(r"^([pnumk]?g)(?=[ml]-\d)", r"\1 ", text)
+    text = re.sub(r"/\(?m2[\s.·*]+([a-z]+)\)?$", r"/m2/\1", text)
+    if text.startswith(("ng", "pg")):  # mercury, whose volumes are at STP anyway
+        text = re.sub(r"[\s,(]+(at )?stp\)?$", "", text).replace("/nm3", "/m3")
     text = re.sub(r"[\s.·*]*([a-z]+)-([123])", lambda m: f"/{m[1]}{m[2].strip('1')}", text)
     return "/".join(_SPELLINGS.get(part.strip(), part.strip()) for part in text.split("/"))
 

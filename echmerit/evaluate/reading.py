@@ -1,6 +1,7 @@
 """Reads files of observations in any of the known formats."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -36,9 +37,7 @@ def read_observations(
     named = quantity and quantity_named(quantity)
     if quantity and not named:
         raise InputError(f"--quantity: '{quantity}' is unknown. {suggest(quantity, QUANTITIES)}")
-    places = {
-        name.casefold(): place for path in sites for name, place in read_sites(Path(path)).items()
-    }
+    places = {_key(name): place for path in sites for name, place in read_sites(Path(path)).items()}
     found = Observations()
     spellings: dict[str, str] = {}
     for path in dict.fromkeys(map(Path, paths)):
@@ -47,9 +46,9 @@ def read_observations(
             found.notes.append(f"{path}: it holds no valid value.")
         located = {one.site: one.site for one in values}
         for site in located:
-            name = spellings.setdefault(site.name.casefold(), site.name)
+            name = spellings.setdefault(_key(site.name), unicodedata.normalize("NFC", site.name))
             located[site] = site._replace(name=name)
-            if place := places.get(name.casefold()):
+            if place := places.get(_key(name)):
                 lat, lon = (place.lat, place.lon) if None in site[1:3] else site[1:3]
                 alt = place.altitude if site.alt is None else site.alt
                 located[site] = Site(name, lat, lon, alt)
@@ -60,6 +59,11 @@ def read_observations(
         found.values += [one._replace(site=located[one.site]) for one in values]
     found.notes = list(dict.fromkeys(found.notes))
     return found
+
+
+def _key(name: str) -> str:
+    """Return what the spellings of a site's name share, in any case and form of accents."""
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def listing(names: Sequence[str]) -> str:

@@ -110,10 +110,11 @@ def test_the_report_needs_no_network_and_keeps_names_as_text(run, table, budget)
 
 
 def test_a_report_of_two_days_of_weather(tmp_path):
-    run = write_run(tmp_path / "out", days(2), {"pr": lambda time: 0.0})
+    run = write_run(tmp_path / "out", days(2), {"pr": lambda time: 0.0}, {"o3": lambda time: 3e-8})
     assert main(["report", str(run)]) == 0
     text = Page(run / "report.html").text
-    assert "Precipitation. Global mean 0." in text and "Budget" not in text
+    assert "Precipitation. Global mean 0 mm day⁻¹." in text and "Budget" not in text
+    assert "February. Global mean 30 ppb. The run holds only 2 days of this season." in text
 
 
 def test_maps_are_weighted_by_time_and_oh_is_a_number_density(tmp_path):

@@ -104,6 +104,32 @@ def test_rain_is_weighted_by_its_amount_and_a_lost_sample_is_not_clean(tmp_path)
     assert list(wet_loss.pairs) == ["pr"]
 
 
+def test_dry_weeks_do_not_stand_for_a_month_whose_only_rain_was_lost(tmp_path):
+    fields = {"pr": lambda time: 1e-5, "hg_wetdep": lambda time: UG_A_YEAR}
+    run = write_run(tmp_path / "out", MONTHS[:2], fields)
+    found = read(tmp_path, mdn(*[(0, -9, "A")] * 3, (40, 9, "C")))
+    for completeness in (0.6, 0.0):
+        pairing = pair(run, found, completeness=completeness)
+        assert list(pairing.pairs) == ["pr"] and "hg_wetdep: 1 means" in pairing.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("columns", "rows", "deposited"),
+    [
+        ("wetdep (ng/m2)", ["01-01,2001-01-26,30,300", "01-26,2001-02-01,10,"], 400),
+        ("Hg (ng/L)", ["01-01,2001-01-26,30,10", "01-26,2001-02-01,10,"], 400),
+        ("conc (ng/L)", ["01-01,2001-01-26,30,5", "01-26,2001-02-01,10,25"], 400),
+        ("Hg (ng/L),wetdep (ng/m2)", ["01-01,2001-02-01,30,10,310"], 310),
+    ],
+)
+def test_a_table_of_rain_is_weighted_by_its_gauge(tmp_path, columns, rows, deposited):
+    fields = {"pr": lambda time: 1e-5, "hg_wetdep": lambda time: UG_A_YEAR}
+    run = write_run(tmp_path / "out", MONTHS[:2], fields)
+    lines = [f"site,lat,lon,start,end,rain (mm),{columns}", *(f"A,0,0,2001-{one}" for one in rows)]
+    (one,) = pair(run, read(tmp_path, "\n".join(lines))).pairs["hg_wetdep"]
+    assert one.observed == pytest.approx(deposited / 31 * 0.36525)
+
+
 @pytest.mark.parametrize(
     ("value", "unit"),
     [(10, "ng/m2/day"), (310, "ng/m2"), (0.31, "µg m-2 month-1"), (3652.5, "ng/m2/a")],

@@ -13,8 +13,11 @@ _MONTHS = (
 )
 _CLOCK = re.compile(
     r"(?:t|,?\s+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap]m)?\s*"
-    r"(?:z|utc|gmt|([-+])(\d\d):?(\d\d)?)?$"
+    r"(z|utc|gmt|([-+])(\d\d):?(\d\d)?)?$"
 )
+_ZONE_AS_OFFSET = re.compile(r"(?:utc|gmt)\s*([-+])\s*(\d\d?)(?::?(\d\d))?\b(?![.,]\d)")
+_ZONE_BY_NAME = re.compile(r"\b(local|lt|[a-z]{1,3}[sd]t|[cew]et)\b|(utc|gmt)\s*[-+]")
+_ORDER = re.compile(r"\b(dd?\W?mm?|mm?\W?dd?)\W?yy")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4})\b")
 _OPEN_PERIOD = 10  # years that "before 2006" stands for
@@ -77,6 +80,7 @@ class Dates:
         try:
             if clock := _CLOCK.search(text):
                 text, after = text[: clock.start()], _since_midnight(clock)
+                after -= timedelta() if clock[5] else self.ahead(row, column)
             day = self._day(row, column, text)
             if not 1000 <= day.year < 3000:
                 raise ValueError(text)
@@ -84,6 +88,17 @@ class Dates:
             cause = f"'{row.text(column)}' is not a clear date. Write it as 2001-01-31 14:00."
             raise row.refuse(column, cause) from None
         return day + after
+
+    def ahead(self, row: Row, *columns: str) -> timedelta:
+        """Return how far ahead of UTC the headings say that the times are: 'start (UTC+8)'."""
+        heading = " ".join(row.units[column] for column in columns).strip()
+        plain = heading.casefold().replace("\N{MINUS SIGN}", "-")
+        if found := _ZONE_AS_OFFSET.search(plain):
+            return _offset(*found.groups())
+        if _ZONE_BY_NAME.search(plain):
+            cause = f"its time zone, '{heading}', is not clear. Head it as 'time (UTC-5)'."
+            raise row.refuse(columns[0], cause)
+        return timedelta()
 
     def span(self, row: Row, column: str) -> tuple[datetime, datetime]:
         """Return the start and end of the years, month, day or moment that a cell names."""
@@ -103,6 +118,8 @@ class Dates:
             return datetime(year, month, day)
         if found := _YEAR_LAST.fullmatch(text):
             first, second, day_first = int(found[1]), int(found[3]), self._shown
+            if order := _ORDER.search(row.units[column].casefold()):
+                day_first = order[1].startswith("d")
             if day_first is None:  # nobody who writes dates with points puts the month first
                 day_first = True if found[2] == "." or first == second else self._prescribed
             if day_first is None:
@@ -121,7 +138,10 @@ def _since_midnight(clock: re.Match[str]) -> timedelta:
         raise ValueError(clock[0])
     if clock[4]:
         hour = hour % 12 + 12 * (clock[4] == "pm")
-    zone = timedelta(hours=int(clock[6] or 0), minutes=int(clock[7] or 0))
-    return timedelta(hours=hour, minutes=minute, seconds=second) + (
-        zone if clock[5] == "-" else -zone
-    )
+    zone = _offset(*clock.groups()[5:])
+    return timedelta(hours=hour, minutes=minute, seconds=second) - zone
+
+
+def _offset(sign: str | None, hours: str | None, minutes: str | None) -> timedelta:
+    ahead = timedelta(hours=int(hours or 0), minutes=int(minutes or 0))
+    return -ahead if sign == "-" else ahead

@@ -2,70 +2,104 @@
 
 import re
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 
-from echmerit.core.errors import InputError, suggest
+from echmerit.core.errors import suggest
 from echmerit.evaluate import quantities
 from echmerit.evaluate.observation import COLUMNS, FORMULA_SIGNS, Observation, Site, next_month
-from echmerit.evaluate.quantities import NAMES, QUANTITIES, quantity_named
-from echmerit.evaluate.readers.dates import Dates, has_clock, month_number, years_of
+from echmerit.evaluate.quantities import IN_AIR, NAMES, QUANTITIES, quantity_named
+from echmerit.evaluate.readers.periods import TIME_COLUMNS, Periods
 from echmerit.io.places import SITE, SITE_NAME
-from echmerit.io.table import PLACE, Row, is_fill, read_table
+from echmerit.io.table import PLACE, Row, is_fill, read_table, split_heading
 
-_WHEN = ("start", "end", "date", "time", "period", "year")
+_HEADINGS = {name: tuple(alias for alias, of in NAMES.items() if of == name) for name in QUANTITIES}
+_HEADINGS |= {"value": ("value", "concentration", "conc", "observed", "measured")}
+_HEADINGS |= {"hg": ("hg", "mercury", "thg", "totalhg", "totalmercury")}
+# Units that may follow a name without brackets, as in GEM_ng_m3. The column is then "hg0 ng/m3".
+_BARE_UNITS = ("ng/m3", "pg/m3", "ug/m3", "ppb", "ppbv", "ng/L", "mm", "ng/m2", "ug/m2/yr")
+_VALUES = _HEADINGS | {
+    f"{name} {unit}": tuple(one + unit.replace("/", "").lower() for one in headings)
+    for name, headings in _HEADINGS.items()
+    for unit in _BARE_UNITS
+}
+_FLAGS = ("flag", "flags", "qc", "qcflag", "valid", "validity")
 _COLUMNS: dict[str, tuple[str, ...]] = {
     **SITE,
     **SITE_NAME,
     **PLACE,
-    "start": ("start", "starttime", "startdate", "begin", "from", "dateon"),
-    "end": ("end", "endtime", "enddate", "stop", "to", "dateoff"),
-    "date": ("date", "datetime", "timestamp"),
-    "time": ("time", "utc"),
-    "period": ("period", "years"),
-    "year": ("year",),
-    "month": ("month",),
-    "day": ("day",),
-    "hour": ("hour",),
+    **TIME_COLUMNS,
     "quantity": ("quantity", "species", "variable", "component", "parameter"),
-    "value": ("value", "concentration", "conc", "observed", "measured"),
     "unit": ("unit", "units"),
-    **{name: tuple(alias for alias, of in NAMES.items() if of == name) for name in QUANTITIES},
+    **_VALUES,
+    **{name: (name,) for name in _FLAGS},
 }
+_NOISY = ("hg2", "hgp", "o3")  # a blank's correction can take them a little below zero
 
 
 def read_own_table(path: Path, quantity: str | None, notes: list[str]) -> Iterator[Observation]:
-    """Yield a table's values: of its column `value`, or else of each column named for a quantity.
+    """Yield a table's values: of its column `value`, and of each column named for a quantity.
 
     Args:
         quantity: What the values are, where the table does not say.
     """
-    required = [("site", "name"), ("value", *QUANTITIES)]
+    required = [("site", "name"), ("value", *_VALUES)]
     rows = list(read_table(path, _COLUMNS, required, loose="name"))
     if not rows:
         return
     header = rows[0].units
-    if not any(column in header for column in _WHEN):
-        raise InputError(f"{path}: no column tells when. Add start and end, date, or period.")
-    columns = ["value"] if "value" in header else [name for name in header if name in QUANTITIES]
-    dates, tidy = Dates(rows, _WHEN), tuple(header) == COLUMNS
+    periods, tidy = Periods(rows), tuple(header) == COLUMNS
+    columns = _value_columns(rows[0], notes)
+    if header.keys() & _FLAGS:
+        notes.append(f"{path}: its flags are not read. Remove the lines that are invalid.")
     meanings: dict[tuple[str, ...], tuple[str, float, str]] = {}
     for row in rows:
+        if split_heading(row.text(columns[0]))[0] in _VALUES[columns[0]]:
+            continue  # the header again, where files were joined
         for column in columns:
             value = row.number(column)
             if value is None or is_fill(value):
                 continue
-            said = (column, row.text("quantity"), row.text("unit"))
+            own_unit = column != "value" and len(columns) > 1 and _unit_in_header(row, column)
+            said = (column, row.text("quantity"), "" if own_unit else row.text("unit"))
             if said not in meanings:
-                meanings[said] = _meaning(row, column, quantity, tidy)
+                meanings[said] = _meaning(row.with_cell("unit", said[2]), column, quantity, tidy)
             name, factor, unit = meanings[said]
-            start, end, month = _when(row, dates)
+            if _is_mark(name, value, factor):
+                kind = "negative values" if value < 0.0 else f"values of {value:g}"
+                notes.append(f"{path}: {kind} that {name} cannot have are taken as missing.")
+                continue
+            start, end, month = periods.of(row)
             if tidy and start.day == 1 and _is_month_of_years(start, end):
                 month = start.month
                 notes.append(f"{path}: periods of whole years and a month mean that month alone.")
             if start == end and name in ("pr", "hg_wetdep", "hg_in_rain"):
                 raise row.refuse(column, "a sample of rain takes time. Give its start and end.")
             yield Observation(_site(row), start, end, name, factor * value, unit, month)
+
+
+def _unit_in_header(row: Row, column: str) -> str:
+    return column.partition(" ")[2] or row.units[column]
+
+
+def _value_columns(row: Row, notes: list[str]) -> list[str]:
+    """Return the columns of values. Beside `value`, which has the column `unit`, each needs one."""
+    columns = [name for name in row.units if name in _VALUES]
+    if "value" not in columns:
+        return columns
+    bare = [name for name in columns if name != "value" and not _unit_in_header(row, name)]
+    notes += [
+        f"{row.path}: column {name} is left out, as its heading has no unit." for name in bare
+    ]
+    return [name for name in columns if name not in bare]
+
+
+def _is_mark(quantity: str, value: float, factor: float) -> bool:
+    """Tell whether a number can only mark a gap: -9, -888, or 9999 ng/m3."""
+    if value < 0.0:
+        return quantity in QUANTITIES and (quantity not in _NOISY or value <= -9.0)
+    least = 9999.0 if quantity in ("co", "hg2", "hgp") else 999.0
+    return quantity in (*IN_AIR, "hg_in_rain") and is_fill(-value) and factor * value >= least
 
 
 def _is_month_of_years(start: datetime, end: datetime) -> bool:
@@ -86,13 +120,15 @@ def _site(row: Row) -> Site:
 
 def _meaning(row: Row, column: str, given: str | None, tidy: bool) -> tuple[str, float, str]:
     """Return a value's quantity, its factor and its unit after that factor."""
-    in_cell, in_header = row.text("unit"), row.units[column]
+    in_cell, in_header = row.text("unit"), _unit_in_header(row, column)
     unit = in_cell or in_header
     if not unit:
-        raise row.refuse(column, f"it has no unit. Add a column unit, or head it '{column} (ppb)'.")
+        cause = "it has no unit. Add a column unit, or put one in brackets after the heading."
+        raise row.refuse(column, cause)
     if in_header and quantities.plain_unit(unit) != quantities.plain_unit(in_header):
         raise row.refuse("unit", f"it is '{unit}', but the header says '{in_header}'. Keep one.")
-    said = row.text("quantity") if column == "value" else column
+    heading = column.partition(" ")[0]
+    said = heading if heading in QUANTITIES else row.text("quantity")
     name = quantity_named(said) if said else given or quantities.quantity_of_unit(unit)
     if said and name is None:
         if tidy and not said.casefold().startswith(("hg", "mercury")):
@@ -103,45 +139,8 @@ def _meaning(row: Row, column: str, given: str | None, tidy: bool) -> tuple[str,
         name = words.pop() if len(words) == 1 else None
     if name is None:
         cause = f"'{unit}' does not tell the quantity. Add a column quantity, or give --quantity."
-        raise row.refuse("unit", cause)
+        raise row.refuse("unit" if in_cell else column, cause)
     try:
         return name, *quantities.conversion(name, unit)
     except ValueError as error:
         raise row.refuse("unit" if in_cell else column, str(error)) from None
-
-
-def _when(row: Row, dates: Dates) -> tuple[datetime, datetime, int | None]:
-    """Return the start, the end and, for one calendar month of several years, that month."""
-    column = next((name for name in _WHEN if name != "end" and row.text(name)), None)
-    if column is None:
-        column = next(name for name in _WHEN if name in row.units)
-        raise row.refuse(column, "the value has no date. Give one, or remove the line.")
-    if column == "date" and re.match(r"\d\d?:", row.text("time")):
-        row = row.with_cell("date", f"{row.text('date')} {row.text('time')}")
-    start, end = dates.span(row, column)
-    if row.text("end"):
-        return start, _end(row, dates, start), None
-    years = years_of(row.text(column))
-    if years is None or not row.text("month"):
-        return start, end, None
-    if (month := month_number(row.text("month"))) is None:
-        raise row.refuse("month", f"'{row.text('month')}' is not a month. Write 1 to 12.")
-    start, end = datetime(years[0], month, 1), next_month(datetime(years[1], month, 1))
-    if years[0] != years[1]:
-        return start, end, month
-    if (day := row.number("day", 1, (end - start).days)) is not None:
-        hour = row.number("hour", 0, 24)
-        start += timedelta(days=day - 1, hours=hour or 0)
-        end = start + timedelta(hours=24 if hour is None else 1)
-    return start, end, None
-
-
-def _end(row: Row, dates: Dates, start: datetime) -> datetime:
-    """Return the end. A bare day is left out, unless it is the start or closes whole months."""
-    first, last = dates.span(row, "end")
-    one_day = last - first == timedelta(days=1) and not has_clock(row.text("end"))
-    whole_months = start.day == 1 and last.day == 1
-    end = first if one_day and first.date() != start.date() and not whole_months else last
-    if end < start:
-        raise row.refuse("end", f"'{row.text('end')}' is before the start. Correct one of them.")
-    return end

@@ -20,6 +20,7 @@ class Climate:
     Attributes:
         surface: (lat, lon) in the lowest level, by name and by season, or "" for the whole run.
         zonal: (level, lat). `oh` is in molecules cm-3, from each record's mean air density.
+        seconds: The time that the run holds of each season.
         series: The global mean of `surface` in each record.
     """
 
@@ -51,6 +52,7 @@ class Climate:
                 sums[name, "zonal"] = sums[name, "zonal"] + total
         self.zonal = {name: sums.pop((name, "zonal")) / times[""] for name in deep}
         self.surface = {key: total / times[key[1]] for key, total in sums.items()}
+        self.seconds = dict(times)
         self.series = {name: np.concatenate(parts) for name, parts in series.items()}
 
     def global_mean(self, field: FloatArray) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 
 import netCDF4
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import colormaps, patheffects
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
@@ -23,6 +23,8 @@ from echmerit.io.inputs import builtin_folder
 _FLUX = ("µg m⁻² yr⁻¹", 1e9 * SECONDS_PER_YEAR)
 _SPEED = ("cm s⁻¹", 100.0)
 _PPB = ("ppb", 1e9)
+_OZONE_LEVELS = (10, 20, 30, 40, 50, 60, 80, 100, 200, 500, 1000)  # most are for the troposphere
+_SEASON = 90  # days, at least
 GLOBE = (-180, 180, -90, 90)
 REGIONS = {"North America": (-140, -50, 20, 65), "Europe": (-28, 48, 34, 72)}
 
@@ -40,6 +42,7 @@ class Chart:
     observed: str = ""  # the quantities whose stations it shows
     season: str = ""
     logarithmic: bool = False
+    levels: tuple[float, ...] = ()  # of a zonal mean; by default they follow its values
 
     def caption(self, *sentences: str) -> str:
         paper = [f"As Fig. {self.figure} of the paper."] if self.figure else []
@@ -91,7 +94,7 @@ ZONAL_MEANS = {
     ),
     "Oxidants": (
         Chart("oh", "Zonal mean OH", "10⁶ molecules cm⁻³", 1e-6, figure="13"),
-        Chart("o3", "Zonal mean O3", *_PPB, logarithmic=True),
+        Chart("o3", "Zonal mean O3", *_PPB, levels=_OZONE_LEVELS),
     ),
     "Weather": (Chart("ua", "Zonal mean eastward wind", "m s⁻¹", colours="RdYlBu_r"),),
 }
@@ -159,13 +162,16 @@ def draw_maps(climate: Climate, chart: Chart, stations: Mapping[Site, float]) ->
         figure, axes, style = _shade(lon[columns], lat[rows], values, levels, chart)
         axes.plot(*coast(), color="#222", linewidth=0.5)
         size = 36 if region else 16
-        axes.scatter(here[:, 0], here[:, 1], size, here[:, 2], edgecolors="k", zorder=3, **style)
+        circles = axes.scatter(here[:, 0], here[:, 1], size, here[:, 2], edgecolors="k", **style)
+        circles.set(zorder=3, path_effects=[patheffects.withStroke(linewidth=2.5, foreground="w")])
         step = 10 if region else 30
         meridians, parallels = range(-180, 181, 2 * step), range(-90, 91, step)
         axes.set_xticks(meridians, _degrees(meridians, "E", "W"))
         axes.set_yticks(parallels, _degrees(parallels, "N", "S"))
         axes.set(xlim=(west, east), ylim=(south, north))
-        said = [f"{region}." if region else f"Global mean {climate.global_mean(field):.4g}."]
+        said = [f"{region or f'Global mean {climate.global_mean(field):.4g} {chart.unit}'}."]
+        if chart.season and (days := climate.seconds[chart.season] / SECONDS_PER_DAY) < _SEASON:
+            said.append(f"The run holds only {days:.3g} days of this season.")
         said += ["Circles are the stations' observed means."] * bool(len(here))
         pictures.append(markup.picture(figure, chart.caption(*said)))
     return pictures
@@ -176,7 +182,7 @@ def draw_zonal_mean(climate: Climate, chart: Chart) -> list[str]:
         return []
     shown = climate.pressure > 60.0
     values = chart.factor * climate.zonal[chart.outputs][shown]
-    levels = _levels(values, chart.logarithmic)
+    levels = np.array(chart.levels) if chart.levels else _levels(values, chart.logarithmic)
     figure, axes, _ = _shade(climate.run.lat, climate.pressure[shown], values, levels, chart)
     axes.set_xticks(range(-60, 61, 30), _degrees(range(-60, 61, 30), "N", "S"))
     axes.set_ylabel("hPa", fontsize=9, labelpad=0)

@@ -46,7 +46,7 @@ def _scatter(quantity: str, pairs: Sequence[Pair]) -> str:
     values, unit = np.array([(p.observed, p.model) for p in pairs]), QUANTITIES[quantity].unit
     margin = 0.05 * (np.ptp(values) or abs(values.max()) or 1.0)
     limits = np.array([values.min() - margin, values.max() + margin])
-    figure = Figure((6.4, 3.5), layout="constrained")
+    figure = Figure((6.4, 3.8), layout="constrained")
     panels = figure.subplots(1, 2, sharey=True)
     groupings = (((*SEASONS, "longer means"), _season), (tuple(_ZONES), _zone))
     for axes, (names, group_of) in zip(panels, groupings, strict=True):
@@ -57,7 +57,15 @@ def _scatter(quantity: str, pairs: Sequence[Pair]) -> str:
         for slope, line in ((1.0, "-"), (2.0, ":"), (0.5, ":")):
             axes.plot(limits, slope * limits, line, color="#777", linewidth=0.8)
         axes.set(xlim=limits, ylim=limits, xlabel=f"observed, {unit}", aspect="equal")
-        axes.legend(fontsize=7, loc="upper left", framealpha=0.6)
+        axes.legend(
+            fontsize=7,
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1),
+            ncols=3,
+            frameon=False,
+            columnspacing=0.5,
+            handletextpad=0,
+        )
     panels[0].set_ylabel(f"model, {unit}")
     paper = (
         f" As {_SCATTER_FIGURES[quantity]} of the paper." if quantity in _SCATTER_FIGURES else ""
