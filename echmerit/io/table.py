@@ -27,8 +27,9 @@ PLACE = {
 
 def split_heading(heading: str) -> tuple[str, str]:
     """Return a heading's name, as lower-case letters and digits, and the unit in its brackets."""
+    heading = re.sub(r"(?i)(hg) ?\((0|2|ii|p)\)", r"\1\2", heading)  # a species, not a unit
     unit = re.search(r"[(\[](.*)[)\]]", heading)
-    name = heading[: unit.start()] if unit else heading
+    name = _plain(heading[: unit.start()] if unit else heading)
     return re.sub(r"[\W_]", "", name.casefold()), unit[1].strip() if unit else ""
 
 

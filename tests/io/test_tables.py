@@ -5,6 +5,7 @@ import pytest
 
 from echmerit import InputError
 from echmerit.io.places import Place, read_sites, read_track
+from echmerit.io.table import split_heading
 
 CLEAN = "site,lat,lon,alt\nMace Head,53.33,-9.9,15\nRåö,57.39,11.91,\n"
 SITES = {"Mace Head": Place(53.33, -9.9, 15.0), "Råö": Place(57.39, 11.91)}
@@ -70,3 +71,17 @@ def test_a_track_is_sorted_in_utc_and_its_pressure_needs_a_unit(tmp_path):
         path.write_text(text.replace(old, new))
         with pytest.raises(InputError, match=expected):
             read_track(path)
+
+
+@pytest.mark.parametrize(
+    ("heading", "name", "unit"),
+    [
+        ("Hg(0) (ng/m3)", "hg0", "ng/m3"),
+        ("Hg (II) [pg/m3]", "hgii", "pg/m3"),
+        ("Hg⁰ (ng/m³)", "hg0", "ng/m³"),
+        ("Hg(p)", "hgp", ""),
+        ("Hg (ug/(m2 yr))", "hg", "ug/(m2 yr)"),
+    ],
+)
+def test_a_species_in_brackets_is_no_unit(heading, name, unit):
+    assert split_heading(heading) == (name, unit)
