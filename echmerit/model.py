@@ -14,7 +14,7 @@ from echmerit.config.description import Config
 from echmerit.core import guard
 from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
-from echmerit.core.errors import InputError, suggest
+from echmerit.core.errors import InputError, suggest, together
 from echmerit.core.fields import OXIDANTS, SHARED
 from echmerit.core.grid import Grid, Levels
 from echmerit.core.ledger import Ledger
@@ -31,6 +31,19 @@ if TYPE_CHECKING:
     import xarray
 
 Builder = Callable[[Context], Process]
+
+
+def _build_all(*builders: Callable[[], list[Process]]) -> list[list[Process]]:
+    """Build groups of processes, and refuse the faulty inputs of all groups at once."""
+    groups, errors = [], []
+    for build in builders:
+        try:
+            groups.append(build())
+        except InputError as error:
+            errors.append(error)
+    if errors:
+        raise together(errors)
+    return groups
 
 
 class Model:
@@ -72,8 +85,12 @@ class Model:
             end=config.end,
             dt=float(config.dt),
         )
-        self._weather = self._flow() + schedule.physics_processes(config, context)
-        self._tracers = schedule.tracer_processes(config, context)
+        flow, physics, self._tracers = _build_all(
+            self._flow,
+            lambda: schedule.physics_processes(config, context),
+            lambda: schedule.tracer_processes(config, context),
+        )
+        self._weather = flow + physics
         self._rearrange(add, replace or {})
         own = [field for process in self.processes for field in process.fields]
         try:

@@ -22,7 +22,7 @@ from echmerit.config.sections import (
 )
 from echmerit.config.writer import to_toml
 from echmerit.core.clock import Span
-from echmerit.core.errors import InputError
+from echmerit.core.errors import InputError, together
 from echmerit.core.grid import TIME_STEPS
 from echmerit.core.settings import setting
 from echmerit.deposition.dry.settings import DryDepositionSettings
@@ -84,10 +84,13 @@ class Config:
     def _build(cls, source: Source, overrides: Iterable[str]) -> "Config":
         for assignment in overrides:
             source.override(assignment)
+        reader = Reader(cls, source)
         try:
-            config = Reader(cls, source).section(cls, source.tables)
+            config = reader.section(cls, source.tables)
         except KeyProblem as problem:
-            raise source.refuse(problem) from None
+            raise together(map(source.refuse, [*reader.missing, problem])) from None
+        if reader.missing:
+            raise together(map(source.refuse, reader.missing))
         run = dataclasses.replace(config.run, output=source.folder / config.run.output)
         config = dataclasses.replace(config, run=run, source=source)
         config._check_times()

@@ -138,12 +138,13 @@ def _homes(section: Any, name: str, key: Key = ()) -> Iterator[str]:
 
 
 class Reader:
-    """Builds the section `root` and all within it."""
+    """Builds the section `root` and all within it, and lists in `missing` the files it lacks."""
 
     def __init__(self, root: Any, source: Source) -> None:
         self._root = root
         self._folder = source.folder
         self._typed = source.overridden
+        self.missing: list[KeyProblem] = []
 
     def section(self, section: Any, table: Mapping[str, Any], key: Key = ()) -> Any:
         known = {field.name: (field, kind, rule) for field, kind, rule in keys_of(section)}
@@ -207,9 +208,8 @@ class Reader:
         if kind is Path and isinstance(value, str | Path) and str(value).strip():
             path = self._folder / Path(value).expanduser()
             if key not in _MAY_BE_ABSENT and not path.exists():
-                raise KeyProblem(
-                    key, f"no such file: {path}. Paths are relative to the configuration file."
-                )
+                cause = f"no such file: {path}. Paths are relative to the configuration file."
+                self.missing.append(KeyProblem(key, cause))
             return path
         return None
 

@@ -12,6 +12,11 @@ class RunError(Exception):
     """A run that cannot go on (exit 1)."""
 
 
+def together(errors: Iterable[InputError]) -> InputError:
+    """Return one error with a line for each of these."""
+    return InputError("\n".join(map(str, errors)))
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """Return a sentence that names the known word closest to a wrong one, or lists them all."""
     by_lower_case = {name.lower(): name for name in known}

@@ -27,6 +27,7 @@ FORMAT_VERSIONS = {
     "sst": 1,
     "boundary": 1,
 }
+_PREPARED = ("nudging", "emissions", "sst")
 
 
 def stamp(kind: str) -> dict[str, Any]:
@@ -51,7 +52,8 @@ def open_stamped(path: Path, kind: str) -> Iterator[netCDF4.Dataset]:
     try:
         with netCDF4.Dataset(path) as file:
             if getattr(file, "echmerit_format", None) != kind:
-                raise InputError(f"{path}: not an echmerit {kind} file. Check the path.")
+                fix = f"Make one with 'echmerit prepare {kind}'" if kind in _PREPARED else ""
+                raise InputError(f"{path}: not an echmerit {kind} file. {fix or 'Check the path'}.")
             if file.format_version > FORMAT_VERSIONS[kind]:
                 raise NewerFormat(
                     f"{path}: format version {file.format_version} is from a later release "

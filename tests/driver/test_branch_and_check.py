@@ -2,6 +2,7 @@ import json
 import shutil
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import pytest
 
@@ -128,3 +129,15 @@ def test_check_refuses_what_a_run_would(tmp_path, capsys, setting, expected):
     )
     assert expected in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_check_lists_the_faults_of_several_inputs_at_once(tmp_path, capsys):
+    settings = ["nudging.mode=waves", "nudging.files=era5.nc", "surface.sst=sea.nc"]
+    words = ["check", *arguments(tmp_path, MERCURY_ONLY, *settings)[1:]]
+    assert main(words) == 2
+    assert [line.count("no such file") for line in capsys.readouterr().err.splitlines()] == [1, 1]
+    for name in ("era5.nc", "sea.nc"):
+        netCDF4.Dataset(tmp_path / name, "w").close()
+    assert main(words) == 2
+    first, second = capsys.readouterr().err.splitlines()
+    assert "prepare nudging" in first and "prepare sst" in second
