@@ -5,7 +5,7 @@ taken on whole slabs in the grid's order, so their bits do not depend on the num
 """
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,9 +21,14 @@ Blocks = tuple[
 
 
 def deal_columns(n_columns: int, n_ranks: int) -> list[IntArray]:
-    """Return each rank's columns. RandomState's stream is the same in every numpy release."""
-    shuffled = np.random.RandomState(2009).permutation(n_columns).astype(np.int64)
-    return [np.sort(shuffled[rank::n_ranks]) for rank in range(n_ranks)]
+    """Return each rank's columns: along the rows, the ranks take one each, in shuffled turns.
+
+    RandomState's stream is the same in every numpy release.
+    """
+    random = np.random.RandomState(2009)
+    turns = [random.permutation(n_ranks) for _ in range(0, n_columns, n_ranks)]
+    owners = np.concatenate(turns)[:n_columns]
+    return [np.flatnonzero(owners == rank) for rank in range(n_ranks)]
 
 
 def share(count: int, n_ranks: int) -> list[range]:
@@ -149,11 +154,12 @@ class Transpose:
         )
 
     def _shuffle(
-        self, message: FloatArray, rows: FloatArray, slabs: FloatArray, unpack: bool
+        self, message: FloatArray, rows: FloatArray, slabs: FloatArray, unpack: bool, first: int = 0
     ) -> None:
         layout = self.layout
-        flat = slabs.reshape(len(self.rows), layout.grid.n_columns)
-        _shuffle(message, rows, self.rows, flat, layout.order, layout.counts, layout.rank, unpack)
+        flat = slabs.reshape(-1, layout.grid.n_columns)
+        dealing = layout.order, layout.counts, layout.rank
+        _shuffle(message, rows, self.rows, flat, first, *dealing, unpack)
 
     def to_slabs(self, rows: FloatArray, out: FloatArray | None = None) -> FloatArray:
         """Return this rank's rows of (row, column) as slabs (my row, lat, lon)."""
@@ -176,6 +182,21 @@ class Transpose:
         if self._starts is None:
             _copy_rows(out, self._their_rows, by_column[0], True)
 
+    def visit(self, rows: FloatArray, parts: Sequence[FloatArray]) -> Iterator[FloatArray]:
+        """Yield this rank's slabs in these arrays, one after another, and then send all back.
+
+        The parts may share memory, and so stay in the cache. Each rank must own one run of rows.
+        """
+        by_column, by_slab = self._messages(rows)
+        self.layout.exchange(by_column, by_slab)
+        first = 0
+        for slabs in parts:
+            self._shuffle(by_slab[0], rows, slabs, True, first)
+            yield slabs
+            self._shuffle(by_slab[0], rows, slabs, False, first)
+            first += len(slabs)
+        self.layout.exchange(by_slab, by_column)
+
 
 @kernel
 def _copy_rows(rows: FloatArray, chosen: IntArray, packed: FloatArray, unpack: bool) -> None:
@@ -191,18 +212,19 @@ def _shuffle(
     own: FloatArray,
     rows: IntArray,
     slabs: FloatArray,
+    first_row: int,
     order: IntArray,
     counts: IntArray,
     me: int,
     unpack: bool,
 ) -> None:
-    """Copy between slabs (row, all columns) and the ranks' columns of them.
+    """Copy between slabs (row from `first_row` on, all columns) and the ranks' columns of them.
 
     Those of rank `me` are `rows` of `own`; the others' are a message of blocks (rank, row, column).
     """
     n_rows = len(rows)
-    for row in range(n_rows):
-        slab = slabs[row]
+    for row in range(first_row, first_row + len(slabs)):
+        slab = slabs[row - first_row]
         first = passed = 0
         for rank, count in enumerate(counts):
             block = own[rows[row]] if rank == me else message[passed * n_rows + row * count :]

@@ -1,5 +1,6 @@
 """Advection of the carried air, water and tracers by the resolved wind."""
 
+from collections.abc import Iterable
 from datetime import datetime
 
 import numpy as np
@@ -78,15 +79,14 @@ class Advection(Process):
         self._return_air = layout.transpose(finished)
         run, self._my_levels = runs[layout.rank], touched[layout.rank]
         if layout.size == 1 and len(context.columns) == grid.n_columns:
-            self._slabs = self._rows.reshape(-1, *self._shape)
+            self._slab_ratios = list(self._ratios.reshape(n_levels, n_fields, *self._shape))
+            self._flow = self._rows[n_ratios:].reshape(-1, *self._shape)
         else:
-            self._slabs = np.empty((len(run) + 3 * len(self._my_levels), *self._shape))
-        self._slab_air, self._slab_east, self._slab_north = np.split(self._slabs[len(run) :], 3)
+            room, held = np.empty((n_fields, *self._shape)), [row // n_fields for row in run]
+            self._slab_ratios = [room[: held.count(k)] for k in self._my_levels]
+            self._flow = np.empty((3 * len(self._my_levels), *self._shape))
+        self._slab_air, self._slab_east, self._slab_north = np.split(self._flow, 3)
         self._faces = np.empty((len(self._my_levels), 2, *self._shape))
-        self._slab_ratios = [
-            self._slabs[: len(run)][max(first, 0) : first + n_fields]
-            for first in (k * n_fields - run.start for k in self._my_levels)
-        ]
 
     def start(self, state: State, time: datetime) -> None:
         self._take_dry_air(state)
@@ -123,9 +123,8 @@ class Advection(Process):
         fluxes.add_to_faces(east, north, step.dt, whole_column)
         shares = fluxes.shares(fluxes.correction(whole_column, factor * wanted - air), air)
 
-        ratio_slabs, flow_slabs = np.split(self._slabs, [len(self._move_ratios.rows)])
         if layout.size > 1:
-            self._move_flow.to_slabs(self._rows, flow_slabs)
+            self._move_flow.to_slabs(self._rows, self._flow)
         zonal_first = step.number % 2 == 0
         substeps, too_long = [], False
         for slab, (level, faces) in enumerate(zip(self._my_levels, self._faces, strict=True)):
@@ -138,15 +137,15 @@ class Advection(Process):
             self._advance_by_halves(target, step, halvings_left)
             return
 
+        slabs: Iterable[FloatArray] = self._slab_ratios
         if layout.size > 1:
-            self._move_ratios.to_slabs(self._rows, ratio_slabs)
+            slabs = self._move_ratios.visit(self._rows, self._slab_ratios)
         self._slab_air *= weight
-        levels = zip(self._slab_ratios, self._slab_air, self._faces, substeps, strict=True)
+        levels = zip(slabs, self._slab_air, self._faces, substeps, strict=True)
         for ratios, mass, faces, parts in levels:
             self._sweeps.advect(ratios, mass, faces, int(parts), zonal_first)
         self._slab_air /= weight
         if layout.size > 1:
-            self._move_ratios.to_columns(ratio_slabs, self._rows)
             self._return_air.to_columns(self._slab_air[: len(self._return_air.rows)], self._air)
         advect_vertically(self._ratios, self._air, target)
 
