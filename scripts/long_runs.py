@@ -11,7 +11,7 @@ from typing import Any
 import echmerit
 
 YEAR = 2001
-_NEEDS = {"full": "before", "mercury": "full", "twin": "full", "t42": "mercury"}
+_NEEDS = {"full": "before", "mercury": "full", "twin": "full", "t42": "full"}
 _TRACERS = [
     {"name": "SF6", "molar_mass": 146.06, "source_pattern": "population", "source_total": 5e6},
     {
@@ -46,7 +46,7 @@ def _tables(work: Path, name: str) -> dict[str, Any]:
         "twin": {"run": spun_up, "chemistry": archived},
         "free": {"chemistry": {"mechanism": "none"}, "nudging": {"mode": "none"}},
         "t42": {
-            "run": {"initial": str(restart(work, "mercury", new_year))},
+            "run": {"initial": str(restart(work, "full", datetime(YEAR + 1, 1, 1)))},
             "grid": {"truncation": 42},
             "chemistry": archived,
         },

@@ -26,7 +26,7 @@ class RunSettings:
         "reanalysis that covers the start, whose weather it takes.",
     )
     composition: str = setting(
-        "first-guess",
+        "spun-up",
         "The tracers at the start: the built-in spin-up, or smooth profiles with 1.5 ng m-3 of Hg0 "
         "in the north and 1.2 in the south.",
         choices=("spun-up", "first-guess"),

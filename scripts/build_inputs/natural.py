@@ -57,13 +57,13 @@ def _open_sea(surface: Surface) -> FloatArray:
 def ocean_mercury(grid: Grid, surface: Surface) -> FloatArray:
     """Return the pattern of evasion: the year's sunlight, doubled by each 10 K of the sea's warmth.
 
-    It does not follow the month's light, since winter's wind and mixing make up for the dark. As
-    on land, a quarter of the mercury is fallout around the sources, here spread over a basin.
+    It does not follow the month's light, since winter's wind and mixing make up for the dark.
+    Half of the mercury is fallout around the sources, spread over a basin.
     """
     warmth = 2.0 ** (0.1 * (surface["sst"] - MELTING_POINT))
     evasion = _open_sea(surface) * _sun_height(grid).mean(axis=(0, 1)) * warmth
     fallout = evasion * to_grid(smoothed(oxidised_mercury(), 20.0), grid)
-    return 3.0 * _unit(evasion, grid) + _unit(fallout, grid)
+    return _unit(evasion, grid) + _unit(fallout, grid)
 
 
 def natural_fluxes(grid: Grid, surface: Surface) -> dict[str, FloatArray]:

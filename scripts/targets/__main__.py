@@ -15,7 +15,7 @@ import numpy as np
 
 from echmerit.parallel.world import launched_rank
 from scripts.long_runs import make
-from scripts.targets import measures
+from scripts.targets import measures, pictures
 from scripts.targets.measures import Row, Year
 
 RUNS = ("full", "mercury", "twin", "free", "t42")
@@ -50,6 +50,7 @@ def main() -> int:
     parser.add_argument("work", metavar="WORK", type=Path)
     parser.add_argument("runs", metavar="RUN", nargs="*", help=f"some of {', '.join(RUNS)}")
     parser.add_argument("--data", metavar="DIR", type=Path, required=True, help="the observations")
+    parser.add_argument("--pictures", metavar="DIR", type=Path, help="draw the run 'mercury' there")
     arguments = parser.parse_intermixed_args()
     work, runs, data = arguments.work.absolute(), arguments.runs or RUNS, arguments.data
     if unknown := [name for name in runs if name not in RUNS]:
@@ -64,6 +65,10 @@ def main() -> int:
         make(work, name)
     if launched_rank():
         return 0
+    if arguments.pictures and "mercury" in runs:
+        arguments.pictures.mkdir(parents=True, exist_ok=True)
+        for draw in (pictures.weather, pictures.mercury):
+            draw(Year(work / "mercury"), data, arguments.pictures)
     tables = {name: table(rows_of(work, name, data)) for name in runs}
     print(*(f"\n## {name}\n\n{text}" for name, text in tables.items()), sep="\n")
     return int(any("missed" in text for text in tables.values()))

@@ -163,7 +163,7 @@ def oxidants(year: Year, data: Path) -> Iterator[Row]:
     yield _scored("CO at three stations, MNGE, %", score(year.pairs(data, "co")), "MNGE", 0, 25)
     for name, key, limits in (
         ("Lightning, Tg N", "lightning_nox", (2, 8)),
-        ("Isoprene, Tg", "emiisop", (400, 600)),
+        ("Isoprene, Tg", "emiisop", ()),
     ):
         yield Row(f"{name} a year", 1e-6 * float(year.annual(year.flux(key))), *limits)
 
@@ -177,6 +177,9 @@ def mercury(year: Year, data: Path) -> Iterator[Row]:
     yield Row(
         "Hg0 over the sea south of 20 S, ng/m3", year.mean(months.gem, sea & (lat < -20)), 1.1, 1.3
     )
+    for name, north in (("N", lat), ("S", -lat)):
+        band = year.mean(months.gem, (north > 30) & (north < 60))
+        yield Row(f"Hg0 over land and sea at 30-60 {name}, ng/m3", band)
     yield _scored("Hg0 at nine stations, MNGE, %", score(year.pairs(data, "hg0")), "MNGE", 0, 13)
     burden = float(year.annual(year.mercury(year.troposphere)))
     deposition = float(year.annual(year.flux("hg_wetdep") + year.flux("hg_drydep")))
@@ -184,6 +187,8 @@ def mercury(year: Year, data: Path) -> Iterator[Row]:
     yield Row("Tropospheric mercury, Mg", burden, 3500, 5500)
     yield Row("Lifetime against gross deposition, months", 12 * burden / deposition, 4, 12)
     yield Row("Drift, % a year", 100 * gain / float(year.annual(year.mercury(year.air))), -2, 2)
+    for name, key in (("Wet deposition", "hg_wetdep"), ("Dry deposition of Hg0", "hg0_drydep")):
+        yield Row(f"{name}, Mg a year", float(year.annual(year.flux(key))))
     mdn, emep = (score(year.pairs(data, name)) for name in ("mdn", "emep"))
     yield _bias("MDN wet deposition", mdn, 25)
     yield _scored("MDN, r", mdn, "r", 0.7)

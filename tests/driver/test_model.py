@@ -65,9 +65,21 @@ def test_a_process_can_be_left_out_or_placed_by_name():
 
 
 def test_the_first_guess_is_in_the_units_of_the_stations():
-    fields = echmerit.Model(echmerit.Config.from_dict(MERCURY_ONLY)).fields()
+    config = echmerit.Config.from_dict(MERCURY_ONLY, ["run.composition=first-guess"])
+    fields = echmerit.Model(config).fields()
     assert float(fields.gem.sel(lat=45, method="nearest").mean()) == pytest.approx(1.5, rel=0.02)
     assert float(fields.gem.sel(lat=-45, method="nearest").mean()) == pytest.approx(1.2, rel=0.02)
+
+
+@pytest.mark.parametrize("grid", [[], ["grid.truncation=31", "grid.levels=31"]], ids=" ".join)
+def test_a_new_run_starts_with_a_spun_up_cycle(grid):
+    """Observed: 1.5-1.7 ng m-3 of Hg0 in the north, 1.1-1.3 in the south, tens of pg of HgII."""
+    model = echmerit.Model(echmerit.Config.from_dict(MERCURY_ONLY, grid))
+    fields = model.fields()
+    assert 1.5 < fields.gem.sel(lat=slice(30, 60)).mean() < 1.7
+    assert 1.1 < fields.gem.sel(lat=slice(-60, -30)).mean() < 1.3
+    assert 5.0 < fields.gom.sel(lat=slice(-60, 60)).mean() < 50.0
+    assert "provisional" not in " ".join(model.descriptions())
 
 
 @pytest.mark.parametrize(

@@ -27,14 +27,14 @@ class MercurySettings:
         maximum=1e6,
     )
     photoreduction: float = setting(
-        0.5,
+        2.0,
         "Rate at which dissolved HgII is reduced in cloud, over J(NO2). It is not in the paper; "
         "it sets the global level of Hg0.",
         minimum=0.0,
         maximum=100.0,
     )
     cloud_residence_time: float = setting(
-        3600.0, "Time that air spends in the cloudy part of a cell.", "s", minimum=0.0, maximum=1e5
+        900.0, "Time that air spends in the cloudy part of a cell.", "s", minimum=0.0, maximum=1e5
     )
     droplet_radius: float = setting(
         10e-6, "Radius of the droplets that take up mercury.", "m", minimum=1e-6, maximum=100e-6

@@ -10,7 +10,7 @@ class DryDepositionSettings:
     """Dry deposition and settling."""
 
     hg0_reactivity: float = setting(
-        3e-6,
+        9e-6,
         "Wesely's reactivity of Hg0 on land. 0 is ECHMERIT's, and 3e-5 is GEOS-Chem's",
         minimum=0.0,
         maximum=1.0,

@@ -15,7 +15,7 @@ class Light:
 def uptake_rate(prepare):
     """Return the rate [s-1] at which each level of a tropical column dissolves HgO."""
     context = make_context(only=[1000])
-    process = MercuryChemistry(MercurySettings(), context)
+    process = MercuryChemistry(MercurySettings(cloud_residence_time=3600.0), context)
     state = make_state(context, process, Light)
     state.tracer("HgO")[:] = 1e-13
     prepare(state)

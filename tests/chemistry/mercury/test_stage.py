@@ -100,7 +100,7 @@ def test_a_partly_cloudy_cell_follows_two_boxes_that_exchange_air(fraction):
     balanced = kinetic.integrate(rates, start, 10800.0)  # the model's cloud is never fresh
     end = kinetic.integrate(rates, balanced, 43200.0)
     before, expected = (kinetic.tracers(y.reshape(2, -1).sum(axis=0)) for y in (balanced, end))
-    stage = MercuryStage(MercurySettings(photoreduction=0.08))
+    stage = MercuryStage(MercurySettings(photoreduction=0.08, cloud_residence_time=3600.0))
     found, _ = stage.box(before, 43200.0, *air, 5e-3, water, fraction)
     assert found == pytest.approx(expected, rel=0.1)
     assert found["Hg0"] - before["Hg0"] == pytest.approx(expected["Hg0"] - before["Hg0"], rel=0.02)
