@@ -74,7 +74,7 @@ def test_the_first_guess_is_in_the_units_of_the_stations():
 @pytest.mark.parametrize("grid", [[], ["grid.truncation=31", "grid.levels=31"]], ids=" ".join)
 def test_a_new_run_starts_with_a_spun_up_cycle(grid):
     """Observed: 1.5-1.7 ng m-3 of Hg0 in the north, 1.1-1.3 in the south, tens of pg of HgII."""
-    model = echmerit.Model(echmerit.Config.from_dict(MERCURY_ONLY, grid))
+    model = echmerit.Model(echmerit.Config.from_dict(MERCURY_ONLY, ["run.length=2h", *grid]))
     fields = model.fields()
     assert 1.5 < fields.gem.sel(lat=slice(30, 60)).mean() < 1.7
     assert 1.1 < fields.gem.sel(lat=slice(-60, -30)).mean() < 1.3
@@ -89,7 +89,7 @@ def test_a_new_run_starts_with_a_spun_up_cycle(grid):
 def test_a_mole_of_any_species_weighs_as_a_mole_of_mercury(species, output):
     """161.83 fmol/mol is 1.448 ng m-3 at 0 degrees Celsius and 1 atm."""
     tables = MERCURY_ONLY | {"column": {"lat": 0, "lon": 0, "initial": {species: 161.83e-15}}}
-    model = ColumnModel(echmerit.Config.from_dict(tables))
+    model = ColumnModel(echmerit.Config.from_dict(tables, ["run.composition=first-guess"]))
     found = value_now(model.diagnostics[output], model.state, model.context.ledger, 0.0)
     np.testing.assert_allclose(found, 1.448, rtol=5e-4)
 
