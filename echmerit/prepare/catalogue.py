@@ -8,7 +8,8 @@ import numpy as np
 from echmerit.core.arrays import FloatArray
 from echmerit.core.errors import InputError
 from echmerit.prepare.corrections import AXIS_ROLES, Corrections
-from echmerit.prepare.reader import variables_in
+from echmerit.prepare.plausible import Quantity
+from echmerit.prepare.reader import named, variables_in
 from echmerit.prepare.reader.dates import Date
 from echmerit.prepare.reader.variable import Gridded
 
@@ -119,15 +120,21 @@ class Catalogue:
         return [f"{path} has nothing that is needed, and was not used." for path in self.unused]
 
 
-def only_one(role: str, candidates: Sequence[Gridded]) -> list[Gridded]:
-    """Return the candidates for a role in one file, if they are all the same variable."""
+def in_role(
+    role: str, quantity: Quantity, variables: list[Gridded], corrections: Corrections
+) -> list[tuple[str, Gridded]]:
+    """Return what fills a role in one file, by the user's name or a usual one: one variable."""
+    if role in corrections.names:
+        candidates = named(variables, [corrections.names[role]])
+    else:
+        candidates = named(variables, quantity.names, quantity.standard_names)
     names = list(dict.fromkeys(one.name for one in candidates))
     if names[1:]:
         raise InputError(
             f"{candidates[0].path}: each of {', '.join(names)} could be {role}. Choose one, as in "
             f"--variable {role}={names[0]}."
         )
-    return list(candidates)
+    return [(role, variable) for variable in candidates]
 
 
 def single_positions(variable: Gridded, but: str | None = None) -> Mapping[str, int]:

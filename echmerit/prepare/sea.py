@@ -14,10 +14,9 @@ from echmerit.core.errors import InputError
 from echmerit.core.grid import Grid
 from echmerit.io.inputs import Inputs
 from echmerit.io.sea_file import CLIMATOLOGY_YEAR, month_centre, write_sea
-from echmerit.prepare.catalogue import Catalogue, check_agreement, only_one, single_positions
+from echmerit.prepare.catalogue import Catalogue, check_agreement, in_role, single_positions
 from echmerit.prepare.corrections import Corrections
 from echmerit.prepare.plausible import Quantity
-from echmerit.prepare.reader import named
 from echmerit.prepare.reader.dates import Date
 from echmerit.prepare.reader.variable import Gridded
 from echmerit.prepare.resample import Resampler, fill_from_nearest
@@ -99,12 +98,7 @@ def _is_monthly(dates: list[Date]) -> bool:
 
 def _recognise(variables: list[Gridded], corrections: Corrections) -> Iterator[tuple[str, Gridded]]:
     for role, quantity in ROLES.items():
-        if role in corrections.names:
-            found = named(variables, [corrections.names[role]])
-        else:
-            found = named(variables, quantity.names, quantity.standard_names)
-        for variable in only_one(role, found):
-            yield role, variable
+        yield from in_role(role, quantity, variables, corrections)
 
 
 class _Maps:

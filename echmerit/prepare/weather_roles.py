@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from echmerit.prepare.catalogue import only_one
+from echmerit.prepare.catalogue import in_role
 from echmerit.prepare.corrections import Corrections
 from echmerit.prepare.plausible import Quantity
-from echmerit.prepare.reader import named
 from echmerit.prepare.reader.variable import Gridded
 from echmerit.prepare.source_levels import is_pressure, level_axis
 
@@ -50,12 +49,7 @@ def recognise(variables: list[Gridded], corrections: Corrections) -> Iterator[tu
     """Yield the useful variables of one file with their roles."""
     for role, quantity in ROLES.items():
         fitting = [one for one in variables if _can_be(role, one)]
-        if role in corrections.names:
-            found = named(fitting, [corrections.names[role]])
-        else:
-            found = named(fitting, quantity.names, quantity.standard_names)
-        for variable in only_one(role, found):
-            yield role, variable
+        yield from in_role(role, quantity, fitting, corrections)
 
 
 def _can_be(role: str, variable: Gridded) -> bool:
