@@ -9,6 +9,7 @@ from echmerit.config.description import Config
 from echmerit.core.arrays import FloatArray
 from echmerit.core.constants import GRAVITY, R_DRY, STANDARD_PRESSURE
 from echmerit.core.grid import Grid, Levels
+from echmerit.core.modes import SALT_MERCURY
 from echmerit.core.process import Context
 from echmerit.core.species import MERCURY, SHAH_MERCURY
 from echmerit.core.state import State
@@ -74,7 +75,7 @@ class Branch(Beginning):
         lacking = [name for name in context.species.names if f"tracer.{name}" not in self._shapes]
         unused = [
             one.name
-            for one in dict.fromkeys((*MERCURY, *SHAH_MERCURY))
+            for one in dict.fromkeys((*MERCURY, *SHAH_MERCURY, SALT_MERCURY))
             if f"tracer.{one.name}" in self._shapes and one.name not in context.species
         ]
         moved = f", interpolated from T{header['truncation']} L{header['levels']}"

@@ -3,12 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from echmerit.aerosol.microphysics import Microphysics
+from echmerit.aerosol.sizes import ModeSizes
+from echmerit.aerosol.splitting import SplittingCorrection
+from echmerit.chemistry.catalogue import transported_species
+from echmerit.chemistry.marine import MarineChemistry
 from echmerit.chemistry.mercury.archive import ArchivedOxidants, OxidantArchive
 from echmerit.chemistry.mercury.background import BackgroundOxidants
 from echmerit.chemistry.mercury.own_fields import OwnOxidants
 from echmerit.chemistry.mercury.process import MercuryChemistry
 from echmerit.chemistry.photolysis.process import Photolysis
-from echmerit.chemistry.process import OxidantChemistry, transported_species
+from echmerit.chemistry.process import OxidantChemistry
+from echmerit.chemistry.scav import KineticScavenging
 from echmerit.config.description import Config
 from echmerit.core.gases import GASES
 from echmerit.core.process import Context, Process
@@ -39,6 +45,9 @@ from echmerit.transport.mixing import TracerMixing
 def species_of(config: Config) -> SpeciesTable:
     """Return the tracers that a run carries."""
     chemistry = config.chemistry
+    if chemistry.mechanism == "manic":
+        cause = 'only a box has sources of iodine. Use "mecca-aero", or run `echmerit box`.'
+        raise config.refuse("chemistry.mechanism", cause)
     species = [
         replace(one, ice_retention=config.wet_deposition.hg2_retention) for one in chemistry.mercury
     ]
@@ -84,28 +93,39 @@ def tracer_processes(config: Config, context: Context) -> list[Process]:
     if exchanging:
         spun_up = config.run.composition == "spun-up"
         release = SurfaceRelease(config.exchange, emissions.surface_factors(), context, spun_up)
+    sizes = ModeSizes(context) if chemistry.is_multiphase else None
+    corrected = sizes and config.aerosol.splitting_correction
+    reacting = [] if chemistry.mechanism == "none" else _chemistry(config, context, sizes)
+    kinetic = [gas for one in reacting if isinstance(one, KineticScavenging) for gas in one.gases]
     processes = [
         *emissions.processes(),
         *([release] if release else []),
         *([Decay(config.tracers, context)] if config.tracers else []),
+        *([sizes] if sizes else []),
         DryDeposition(config.dry_deposition, context),
         *([MarineEmissions(config.emissions.bromine, context)] if bromine else []),
         TracerMixing(context),
-        *([SeaSaltUptake(context)] if chemistry.is_shah else []),
+        *([SplittingCorrection(context)] if corrected else []),
+        *([SeaSaltUptake(context)] if chemistry.is_shah and not sizes else []),
         ConvectiveTransport(config.transport, context),
         Sedimentation(config.dry_deposition, context),
-        Scavenging(config.wet_deposition, context),
+        Scavenging(config.wet_deposition, context, kinetic),
+        *reacting,
     ]
-    processes += [] if chemistry.mechanism == "none" else _chemistry(config, context)
     return [*processes, SurfaceUptake(release)] if release else processes
 
 
-def _chemistry(config: Config, context: Context) -> list[Process]:
+def _chemistry(config: Config, context: Context, sizes: ModeSizes | None) -> list[Process]:
     chemistry = config.chemistry
     processes: list[Process] = [Composition(context)]
     if chemistry.has_oxidant_chemistry:
-        oxidants = OxidantChemistry(chemistry, context)
-        processes += [Photolysis(config.photolysis, context, oxidants.photolysis_labels), oxidants]
+        oxidants = (MarineChemistry if sizes else OxidantChemistry)(chemistry, context)
+        labels, wet = oxidants.photolysis_labels, config.wet_deposition
+        processes.append(Photolysis(config.photolysis, context, labels))
+        if wet.scheme == "kinetic":
+            options = wet.rainout, wet.washout, wet.convective_area
+            processes.append(KineticScavenging(chemistry, context, labels, *options))
+        processes += [Microphysics(config.aerosol, sizes), oxidants] if sizes else [oxidants]
     else:
         archived = ArchivedOxidants(
             chemistry.archive, context, chemistry.cloud, chemistry.oxidant_fields

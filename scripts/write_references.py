@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from echmerit import Config, Model
-from echmerit.config.mechanisms import DEFAULTS
+from echmerit.chemistry.settings import SHAH_MECHANISMS
+from echmerit.config.mechanisms import SHAH_DEFAULTS
 from echmerit.config.reader import alternatives, is_section, keys_of
 from echmerit.config.writer import toml_value
 from echmerit.core.settings import Rule
@@ -66,21 +67,28 @@ def _section(section: Any, name: str = "", listed: bool = False) -> Iterator[str
 
 def configuration() -> list[str]:
     lines = list(_section(Config))
-    for mechanism, defaults in DEFAULTS.items():
-        lines += [f"\n### Other defaults under mechanism `{mechanism}`\n", _row("key", "default")]
-        lines += [_row("---", "---")]
-        lines += [_row(f"`{key}`", f"`{toml_value(value)}`") for key, value in defaults.items()]
-    return lines
+    names = ", ".join(f"`{name}`" for name in SHAH_MECHANISMS)
+    lines += [f"\n### Other defaults under mechanisms {names}\n", _row("key", "default")]
+    lines += [_row("---", "---")]
+    return lines + [_row(f"`{key}`", f"`{toml_value(one)}`") for key, one in SHAH_DEFAULTS.items()]
 
 
 def output() -> list[str]:
-    paper, shah = (
-        Model(Config.from_dict({"chemistry": {"mechanism": name}}), start=False).diagnostics
-        for name in ("echmerit", "shah2021")
+    kinetic = {"wet_deposition": {"scheme": "kinetic"}}
+    paper, shah, marine, scav = (
+        Model(Config.from_dict({"chemistry": {"mechanism": name}, **more}), start=False).diagnostics
+        for name, more in (
+            ("echmerit", {}),
+            ("shah2021", {}),
+            ("mecca-aero", {}),
+            ("echmerit", kinetic),
+        )
     )
     only = dict.fromkeys(paper.keys() - shah, " (echmerit)")
     only |= dict.fromkeys(shah.keys() - paper, " (shah2021)")
-    catalogue = (paper | shah).values()
+    only |= dict.fromkeys(marine.keys() - shah - paper.keys(), " (mecca-aero)")
+    only |= dict.fromkeys(scav.keys() - paper, " (kinetic scavenging)")
+    catalogue = (paper | shah | marine | scav).values()
     gases = [
         one for one in catalogue if one.description.endswith(" in dry air") and not one.default
     ]
@@ -99,7 +107,7 @@ def output() -> list[str]:
     others = ", ".join(f"`{one.name}`" for one in gases)
     return [
         *lines,
-        "\n### Other gases, on request\n",
+        "\n### Other tracers, on request\n",
         f"On levels, in mol mol-1 of dry air: {others}.",
     ]
 

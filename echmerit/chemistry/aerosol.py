@@ -6,15 +6,15 @@ from collections.abc import Collection
 from echmerit.chemistry.expression import ZERO, Expression, exp, minimum, symbol, total
 from echmerit.chemistry.rates import AIR, PRESS, TEMP, WATER_VAPOUR
 from echmerit.core.constants import AVOGADRO
-from echmerit.core.gases import lookup
+from echmerit.core.gases import ORGANIC_SIZE, SULPHATE_SIZE, lookup
 from echmerit.core.species import Particles
 
 _HIGHEST_HUMIDITY = 0.95
 _BACKGROUND = 1e-7 / 2.5e19  # cm2 per molecule of air: 10 um2 cm-3 at the ground
 # Dry sizes, and the hygroscopicity of Petters and Kreidenweis (2007, Atmos. Chem. Phys. 7, 1961).
 _MODES = {
-    "H2SO4": (Particles(0.5e-6, 1.6, 1700.0), 0.6),
-    "ORGANICS": (Particles(0.3e-6, 1.6, 1300.0), 0.1),
+    "H2SO4": (SULPHATE_SIZE, 0.6),
+    "ORGANICS": (ORGANIC_SIZE, 0.1),
     "SALT_FINE": (Particles(0.8e-6, 1.6, 2165.0), 1.1),
     "SALT_COARSE": (Particles(3.5e-6, 1.8, 2165.0), 1.1),
 }

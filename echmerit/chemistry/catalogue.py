@@ -1,14 +1,23 @@
 """From the settings to a mechanism's equations and to the species that the model carries."""
 
 import functools
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
+from echmerit.chemistry.aqueous import REACTIVE
 from echmerit.chemistry.cloud import cloud_system
-from echmerit.chemistry.kpp import BUILT_IN, read_mechanism
-from echmerit.chemistry.settings import ChemistrySettings, CloudChemistrySettings
+from echmerit.chemistry.kpp import BUILT_IN, Mechanism, read_mechanism
+from echmerit.chemistry.multiphase import (
+    multiphase_system,
+    particle_water,
+    without_halogens,
+)
+from echmerit.chemistry.settings import MULTIPHASE, ChemistrySettings, CloudChemistrySettings
 from echmerit.chemistry.system import System, gas_system
-from echmerit.core.errors import InputError
-from echmerit.core.gases import GASES, lookup
+from echmerit.chemistry.water import Solution, aqueous_mechanism
+from echmerit.core.errors import InputError, suggest
+from echmerit.core.gases import GASES, VAPOUR, lookup
+from echmerit.core.modes import MODAL_SPECIES
 from echmerit.core.species import MERCURY, Species
 
 # Cloud that takes no part in cloud chemistry: its share of the cell, and the water and ice in it,
@@ -35,13 +44,20 @@ class Equations:
 
 
 @functools.cache
-def _built_in(name: str) -> System:
-    return gas_system(read_mechanism(BUILT_IN / f"{name}.eqn", THIN_CLOUD), name == "shah2021")
+def gas_mechanism(name: str) -> Mechanism:
+    """Return a built-in mechanism's gas phase."""
+    return read_mechanism(BUILT_IN / f"{name}.eqn", (*THIN_CLOUD, "METHYL_BROMIDE", "BRINE"))
 
 
 @functools.cache
-def _in_cloud(clear: System, settings: CloudChemistrySettings) -> System:
-    return cloud_system(clear, settings)
+def _built_in(name: str) -> System:
+    modal = name in MULTIPHASE
+    return gas_system(gas_mechanism(name), modal or name == "shah2021", modal)
+
+
+@functools.cache
+def _in_cloud(clear: System, settings: CloudChemistrySettings, halogens: bool) -> System:
+    return cloud_system(clear, settings, aqueous_mechanism("scav" if halogens else "cloud"))
 
 
 def _clear(settings: ChemistrySettings) -> System:
@@ -66,7 +82,33 @@ def equations(settings: ChemistrySettings) -> Equations:
     """Read the mechanism, or raise InputError with the file and line."""
     clear = _clear(settings)
     has_cloud = settings.cloud.enabled and settings.mechanism != "cbmz"
-    return Equations(clear, _in_cloud(clear, settings.cloud) if has_cloud else None)
+    halogens = settings.is_multiphase
+    return Equations(clear, _in_cloud(clear, settings.cloud, halogens) if has_cloud else None)
+
+
+def with_particles(
+    settings: ChemistrySettings, sigmas: Mapping[str, float], without: Collection[str] = ()
+) -> tuple[System, list[Solution]]:
+    """Return the clear air's equations with modes or bins of these labels and widths, and those.
+
+    They do not take up the gases `without`. Raises InputError.
+    """
+    name, own = str(settings.mechanism), settings.aerosol
+    if not sigmas:
+        return multiphase_system(_clear(settings), []), []
+    mechanism = aqueous_mechanism(MULTIPHASE[name])
+    accommodation = {gas.upper(): value for gas, value in own.accommodation.items()}
+    waters = [particle_water(mechanism, *one, accommodation) for one in sigmas.items()]
+    clear = _clear(settings)
+    known = [*waters[0].dissolving(clear.species), *(g for g in REACTIVE if g in clear.species)]
+    for gas in own.accommodation:
+        if gas.upper() not in known:
+            raise InputError(
+                f"chemistry.aerosol.accommodation: particles take up no '{gas}'. "
+                + suggest(gas, known)
+            )
+    system = multiphase_system(clear, waters, without)
+    return system if own.halogens else without_halogens(system, waters), waters
 
 
 def transported_species(settings: ChemistrySettings) -> tuple[Species, ...]:
@@ -74,4 +116,6 @@ def transported_species(settings: ChemistrySettings) -> tuple[Species, ...]:
     if not settings.has_oxidant_chemistry:
         return ()
     names = [name for name in _clear(settings).species if name not in SHORT_LIVED]
+    if settings.is_multiphase:
+        return tuple(VAPOUR if n == VAPOUR.name else lookup(n) for n in (*names, *MODAL_SPECIES))
     return tuple(lookup(n) if settings.is_shah or n in GASES else Species(n) for n in names)

@@ -1,13 +1,19 @@
 """The oxidants' chemistry in the troposphere of every column."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 import numpy as np
 
-from echmerit.chemistry.catalogue import SHORT_LIVED, THIN_CLOUD, equations, transported_species
+from echmerit.chemistry.catalogue import (
+    SHORT_LIVED,
+    THIN_CLOUD,
+    Equations,
+    equations,
+)
 from echmerit.chemistry.settings import ChemistrySettings
 from echmerit.chemistry.solver.batch import Batch
-from echmerit.chemistry.system import OXIDANT_GASES, WITH_BROMINE, System
+from echmerit.chemistry.system import System, reported_gases
 from echmerit.core.arrays import FloatArray, IntArray
 from echmerit.core.clock import Step
 from echmerit.core.constants import AVOGADRO, MOLAR_MASS_AIR, MOLAR_MASS_WATER, WATER_DENSITY
@@ -17,8 +23,6 @@ from echmerit.core.jit import kernel
 from echmerit.core.process import Context, Process
 from echmerit.core.state import State
 from echmerit.core.vector_math import exp
-
-__all__ = ["OxidantChemistry", "transported_species"]
 
 _CONDITIONS = ("TEMP", "PRESS", "M", "H2O", "CLOUD_WATER", *THIN_CLOUD)
 _CHUNK = 1024  # clear cells solved at a time, so that they stay in the CPU's cache
@@ -69,7 +73,7 @@ def cloud_chloride(
             out[k, i] = remote + (marine - remote) * share if acid[k, i] > 0.0 else 0.0
 
 
-class _Part:
+class Part:
     """The clear or the cloudy part of cells, tied to the rows of the process's arrays."""
 
     def __init__(
@@ -92,9 +96,23 @@ class _Part:
         counts[1][self._places[self.batch.rescued]] += 1.0
         counts[2][self._places[self.batch.failed]] += 1.0
 
+    def solve(
+        self, arrays: list[FloatArray], places: IntArray, dt: float, counts: FloatArray
+    ) -> None:
+        """Advance whole cells. The rows of `counts` are steps, rescues and failures."""
+        for first in range(0, len(places), _CHUNK):
+            chunk = places[first : first + _CHUNK]
+            self.advance(arrays, chunk, dt)
+            self.mix_into(arrays, np.ones(len(chunk)), counts)
+
 
 class OxidantChemistry(Process):
     """Integrates the mechanism below the tropopause, apart in each cell's clear and cloudy air.
+
+    Args:
+        both: Its equations, if they are not just the mechanism's.
+        given: Further inputs of those, which `_describe_aerosol` fills.
+        found: Further results, each of which goes to the field of its name.
 
     Attributes:
         photolysis_labels: The rows that it expects in the field "photolysis_rates".
@@ -106,12 +124,15 @@ class OxidantChemistry(Process):
         "cloud_fraction", "tropopause_pressure", "height", "tile_fraction",
     )  # fmt: skip
 
-    def __init__(self, settings: ChemistrySettings, context: Context) -> None:
-        self._cloud, self._columns = settings.cloud, context.columns
-        both = equations(settings)
-        self._gases = OXIDANT_GASES | (WITH_BROMINE if settings.is_shah else {})
+    def __init__(
+        self, settings: ChemistrySettings, context: Context, both: Equations | None = None,
+        given: Sequence[str] = (), found: Sequence[str] = (),
+    ) -> None:  # fmt: skip
+        self._settings, self._cloud, self._columns = settings, settings.cloud, context.columns
+        both = both or equations(settings)
+        self._gases = reported_gases(settings.is_shah, settings.is_multiphase)
         self._aerosols = AEROSOLS if settings.is_shah else {}
-        names = [field.name for field in settings.oxidant_fields]
+        names = [*(field.name for field in settings.oxidant_fields), *found]
         self._oxidants = [name for name in names if not name.startswith("aerosol_")]
         self.updates = ("tracers", *names)
         self.photolysis_labels = both.photolysis_labels
@@ -129,7 +150,9 @@ class OxidantChemistry(Process):
                   "the cell did not react", LEVEL, restart=True),
         )  # fmt: skip
         self._carried = set(both.clear.species) - set(radicals)  # a user's tracer may be named OH
-        rows = [
+        self._carried |= {one.name for one in context.species if one.mode}
+        self._names = (*_CONDITIONS, *given, *self._oxidants)
+        self._rows = [
             {
                 f"X:{one.name}" if one.name in self._carried else f"inert:{one.name}": (
                     MOLAR_MASS_AIR / one.molar_mass
@@ -138,11 +161,31 @@ class OxidantChemistry(Process):
             },
             {f"X:{name}": 1.0 for name in radicals},
             {f"J:{label}": 1.0 for label in self.photolysis_labels},
-            dict.fromkeys((*_CONDITIONS, *self._oxidants), 1.0),
+            dict.fromkeys(self._names, 1.0),
         ]
-        self._clear = _Part(both.clear, settings, rows)
-        self._cloudy = _Part(both.cloudy, settings, rows) if both.cloudy else None
-        self._scratch = np.zeros((len(rows[-1]), len(context.levels) * len(context.columns)))
+        self._clear = self._part(both.clear)
+        self._cloudy = self._part(both.cloudy) if both.cloudy else None
+        self._scratch = np.zeros((len(self._names), len(context.levels) * len(context.columns)))
+
+    def _part(self, system: System) -> Part:
+        return Part(system, self._settings, self._rows)
+
+    def _describe_aerosol(self, state: State) -> None:
+        """Fill the rows that are `given`."""
+
+    def _solve_clear(
+        self,
+        state: State,
+        arrays: list[FloatArray],
+        places: IntArray,
+        dt: float,
+        counts: FloatArray,
+    ) -> None:
+        self._clear.solve(arrays, places, dt, counts)
+
+    def _report_aerosol(self, state: State) -> None:
+        for name, field in self._aerosols.items():
+            state[field.name][:] = state.tracer(name)
 
     def start(self, state: State, time: datetime) -> None:
         self._fill_from_tracers(state)
@@ -150,12 +193,12 @@ class OxidantChemistry(Process):
             state[name].reshape(-1)[:] = self._row(name)
 
     def _row(self, name: str) -> FloatArray:
-        row: FloatArray = self._scratch[(*_CONDITIONS, *self._oxidants).index(name)]
+        row: FloatArray = self._scratch[self._names.index(name)]
         return row
 
     def _fill_from_tracers(self, state: State) -> None:
         """Set the oxidants of air that does not react."""
-        self._scratch[len(_CONDITIONS) :] = 0.0
+        self._scratch[-len(self._oxidants) :] = 0.0
         for gas, name in self._gases.items():
             if gas in self._carried:
                 factor = MOLAR_MASS_AIR / state.species[gas].molar_mass
@@ -172,6 +215,7 @@ class OxidantChemistry(Process):
             density, vapour, liquid, ice, cover, least_water, cloud.minimum_fraction, scratch
         )
         self._fill_from_tracers(state)
+        self._describe_aerosol(state)
         light = state["photolysis_rates"] if self.photolysis_labels else scratch
         arrays = [
             a.reshape(-1, size) for a in (state["tracers"], state["radicals"], light, scratch)
@@ -184,10 +228,7 @@ class OxidantChemistry(Process):
         counts = np.zeros((3, size))
         if self._cloudy:  # before the clear part, which overwrites the inputs of both
             self._cloudy.advance(arrays, cloudy, step.dt)
-        for first in range(0, len(places), _CHUNK):
-            chunk = places[first : first + _CHUNK]
-            self._clear.advance(arrays, chunk, step.dt)
-            self._clear.mix_into(arrays, np.ones(len(chunk)), counts)
+        self._solve_clear(state, arrays, places, step.dt, counts)
         if self._cloudy:
             fraction = np.minimum(cover[cloudy], 1.0)
             self._cloudy.mix_into(arrays, fraction, counts)
@@ -197,8 +238,7 @@ class OxidantChemistry(Process):
 
         for name in self._oxidants:
             state[name][:] = self._row(name).reshape(shape)
-        for name, field in self._aerosols.items():
-            state[field.name][:] = state.tracer(name)
+        self._report_aerosol(state)
         cloud_chloride(
             state["cloud_h"], state["height"], state["tile_fraction"][WATER],
             cloud.chloride_sea, cloud.chloride_land, state["cloud_chloride"],

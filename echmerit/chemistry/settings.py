@@ -6,10 +6,13 @@ from pathlib import Path
 from echmerit.chemistry.mercury.own_settings import FieldSettings, check_entries
 from echmerit.core.errors import suggest
 from echmerit.core.fields import CHLORINE, OXIDANTS, SHAH_OXIDANTS, Field
+from echmerit.core.modes import SALT_MERCURY
 from echmerit.core.settings import setting
 from echmerit.core.species import MERCURY, SHAH_MERCURY, Species
 
-MECHANISMS = ("echmerit", "shah2021", "cbmz", "none")
+MECHANISMS = ("echmerit", "shah2021", "mecca-aero", "manic", "cbmz", "none")
+MULTIPHASE = {"mecca-aero": "aerosol", "manic": "aerosol_iodine"}  # and their aqueous mechanisms
+SHAH_MECHANISMS = ("shah2021", *MULTIPHASE)
 
 
 @dataclass(frozen=True)
@@ -58,13 +61,30 @@ class CloudChemistrySettings:
 
 
 @dataclass(frozen=True)
+class AerosolChemistrySettings:
+    """Chemistry in the water of particles, under mechanisms mecca-aero and manic."""
+
+    accumulation_mode: bool = setting(False, "Let the accumulation mode react, as the coarse does.")
+    minimum_water: float = setting(
+        1e-12, "Liquid water below which a mode does not react.", "m3 m-3",
+        minimum=1e-14, maximum=1e-9,
+    )  # fmt: skip
+    halogens: bool = setting(True, "Let the particles take up and release Cl, Br and I.")
+    accommodation: dict[str, float] = setting(
+        {}, "Other coefficients on particles, such as { HOBr = 0.01 }.", minimum=1e-6, maximum=1.0
+    )
+
+
+@dataclass(frozen=True)
 class ChemistrySettings:
     """The mechanism and how it is solved."""
 
     mechanism: str | tuple[Path, ...] = setting(
         "echmerit",
         'One of "echmerit" (CBM-Z, cloud chemistry and the mercury of 2009), "shah2021" (with '
-        'bromine, aerosol and the mercury of 2021), "cbmz" (the gas phase alone) and "none"; or '
+        'bromine, aerosol and the mercury of 2021), "mecca-aero" (that with aerosol modes, '
+        'chlorine, DMS and chemistry in sea salt), "manic" (that with iodine, for a box), '
+        '"cbmz" (the gas phase alone) and "none"; or '
         "your KPP files, which then run with the mercury of 2009 beside them.",
     )
     oxidants: str = setting(
@@ -86,6 +106,7 @@ class ChemistrySettings:
         1e3, "The solver's absolute error in one of its steps.", "cm-3", minimum=1e-6, maximum=1e6
     )
     cloud: CloudChemistrySettings = setting(CloudChemistrySettings(), "Cloud chemistry.")
+    aerosol: AerosolChemistrySettings = setting(AerosolChemistrySettings(), "Aerosol chemistry.")
     fields: tuple[FieldSettings, ...] = setting((), "The user's own oxidants, for mercury alone.")
 
     def __post_init__(self) -> None:
@@ -99,13 +120,20 @@ class ChemistrySettings:
             raise ValueError('oxidants = "archived" needs mechanism = "echmerit" or "shah2021"')
         if self.archive is not None and self.oxidants != "archived":
             raise ValueError('archive is read only with oxidants = "archived"; set that too')
-        read = (*self.oxidant_fields, CHLORINE) if self.is_shah else self.oxidant_fields
+        if self.aerosol != AerosolChemistrySettings() and not self.is_multiphase:
+            raise ValueError('only mechanisms "mecca-aero" and "manic" read [chemistry.aerosol]')
+        read = (*SHAH_OXIDANTS, CHLORINE) if self.is_shah else OXIDANTS
         check_entries(self.fields, read if self.has_mercury else ())
 
     @property
     def is_shah(self) -> bool:
-        """Whether the mechanism is shah2021."""
-        return self.mechanism == "shah2021"
+        """Whether the mechanism is shah2021, or stands on it."""
+        return self.mechanism in SHAH_MECHANISMS
+
+    @property
+    def is_multiphase(self) -> bool:
+        """Whether the mechanism has chemistry in the water of particles."""
+        return self.mechanism in MULTIPHASE
 
     @property
     def oxidant_fields(self) -> tuple[Field, ...]:
@@ -120,6 +148,8 @@ class ChemistrySettings:
     @property
     def mercury(self) -> tuple[Species, ...]:
         """The mercury that the run carries."""
+        if self.is_multiphase:
+            return (*SHAH_MERCURY, SALT_MERCURY)
         return SHAH_MERCURY if self.is_shah else MERCURY if self.has_mercury else ()
 
     @property

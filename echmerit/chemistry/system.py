@@ -10,9 +10,6 @@ from echmerit.chemistry.kpp import Mechanism
 from echmerit.chemistry.rates import AIR, FIXED_GASES, PHOTOLYSIS_LABELS
 from echmerit.core.errors import InputError
 
-# The gases that mercury's chemistry reads, and the fields that hold them.
-OXIDANT_GASES = {name: f"oxidant_{name.lower()}" for name in ("O3", "OH", "HO2", "H2O2", "NO3")}
-WITH_BROMINE = {name: f"oxidant_{name.lower()}" for name in ("BR", "BRO", "NO2", "CO")}
 _ALWAYS_FIXED = ("M", "O2", "N2", "H2O")
 
 
@@ -38,6 +35,8 @@ class System:
     first_step: float = 100.0  # s
     # What a species' relative tolerance refers to, where that is not its own concentration.
     scales: Mapping[str, Expression] = field(default_factory=dict)
+    floors: Mapping[str, Expression] = field(default_factory=dict)  # on the absolute tolerance
+    clips: bool = True  # a negative value is set to zero after each of the solver's steps
 
     @functools.cached_property
     def species(self) -> tuple[str, ...]:
@@ -46,6 +45,7 @@ class System:
     @functools.cached_property
     def inputs(self) -> tuple[str, ...]:
         formulas = [*self.start.values(), *self.results.values(), *(f.rate for f in self.fluxes)]
+        formulas += [*self.scales.values(), *self.floors.values()]
         names = {name for formula in formulas for name in formula.symbols}
         return tuple(sorted(name for name in names if not name.startswith("C:")))
 
@@ -54,21 +54,30 @@ class System:
         return tuple(label for label in PHOTOLYSIS_LABELS if f"J:{label}" in self.inputs)
 
 
+def reported_gases(shah: bool, modal: bool) -> dict[str, str]:
+    """Return the gases that mercury's chemistry reads, and the fields that hold them."""
+    names = ["O3", "OH", "HO2", "H2O2", "NO3", *["BR", "BRO", "NO2", "CO"] * shah, *["CL"] * modal]
+    return {name: f"oxidant_{name.lower()}" for name in names}
+
+
 def gases(mechanism: Mechanism) -> tuple[str, ...]:
     """Return the species that a mechanism changes, in upper case. Air and water never are."""
     return tuple(name.upper() for name in mechanism.variable if name.upper() not in _ALWAYS_FIXED)
 
 
-def gas_system(mechanism: Mechanism, shah: bool = False) -> System:
+def gas_system(mechanism: Mechanism, shah: bool = False, modal: bool = False) -> System:
     """Return a mechanism's equations in clear air, or raise InputError.
 
-    With `shah`, it has bulk aerosol and reports bromine.
+    With `shah`, it has bulk aerosol and reports bromine. With `modal` too, it reports Cl, and the
+    input "MODE_AREA" [cm2 cm-3] stands for all of the fine aerosol's surface but the organics'.
     """
     names = gases(mechanism)
     known = {**FIXED_GASES, **{name: concentration(name) for name in names}}
     declared = (*mechanism.variable, *mechanism.fixed)
     terms = {f"C:{name}": known[name.upper()] for name in declared if name.upper() in known}
-    terms |= aerosol_areas(names if shah else {"H2SO4"}.intersection(names))
+    terms |= aerosol_areas({"ORGANICS"} if modal else names if shah else {"H2SO4"} & set(names))
+    if modal:
+        terms["AEROSOL_AREA"] += symbol("MODE_AREA")
     fluxes = []
     for reaction in mechanism.reactions:
         read = sorted(name[2:] for name in reaction.rate.symbols if name.startswith("C:"))
@@ -88,6 +97,6 @@ def gas_system(mechanism: Mechanism, shah: bool = False) -> System:
         changes = {name: number for name, number in changes.items() if number and name in names}
         fluxes.append(Flux(rate, changes, frozenset(map(str.upper, read)).difference(reactants)))
     results = {f"X:{name}": concentration(name) * (1.0 / AIR) for name in names}
-    reported = OXIDANT_GASES | (WITH_BROMINE if shah else {})
+    reported = reported_gases(shah, modal)
     results |= {key: results.get(f"X:{name}", ZERO) for name, key in reported.items()}
     return System({name: symbol(f"X:{name}") * AIR for name in names}, tuple(fluxes), results)

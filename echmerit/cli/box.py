@@ -1,6 +1,6 @@
-"""Run the chemistry in one closed box of air.
+"""Run the chemistry in one box of air.
 
-The configuration needs a [box] section. Nothing is emitted or deposited.
+The configuration needs a [box] section, which may give it fluxes, sea salt and sulphate.
 """
 
 from argparse import ArgumentParser, Namespace

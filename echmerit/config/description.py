@@ -8,13 +8,14 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
+from echmerit.aerosol.settings import AerosolSettings
 from echmerit.chemistry.mercury.settings import NOT_SHAH, ONLY_SHAH, MercurySettings
 from echmerit.chemistry.photolysis.settings import PhotolysisSettings
 from echmerit.chemistry.settings import ChemistrySettings
+from echmerit.config.box import BoxSettings
 from echmerit.config.mechanisms import with_defaults
 from echmerit.config.reader import KeyProblem, Reader, Source
 from echmerit.config.sections import (
-    BoxSettings,
     ColumnSettings,
     GridSettings,
     OutputSettings,
@@ -28,7 +29,7 @@ from echmerit.core.settings import setting
 from echmerit.deposition.dry.settings import DryDepositionSettings
 from echmerit.deposition.wet.settings import WetDepositionSettings
 from echmerit.dynamics.settings import DynamicsSettings, NudgingSettings
-from echmerit.emissions.settings import EmissionSettings
+from echmerit.emissions.settings import BromineSettings, EmissionSettings
 from echmerit.exchange.settings import ExchangeSettings
 from echmerit.physics.clouds.settings import CloudSettings
 from echmerit.physics.convection.settings import ConvectionSettings
@@ -62,6 +63,7 @@ class Config:
     exchange: ExchangeSettings = _section(ExchangeSettings)
     dry_deposition: DryDepositionSettings = _section(DryDepositionSettings)
     wet_deposition: WetDepositionSettings = _section(WetDepositionSettings)
+    aerosol: AerosolSettings = _section(AerosolSettings)
     photolysis: PhotolysisSettings = _section(PhotolysisSettings)
     chemistry: ChemistrySettings = _section(ChemistrySettings)
     mercury: MercurySettings = _section(MercurySettings)
@@ -98,6 +100,7 @@ class Config:
         config = dataclasses.replace(config, run=run, source=source)
         config._check_times()
         config._check_mercury()
+        config._check_aerosol()
         return config
 
     def refuse(self, key: str, cause: str) -> InputError:
@@ -130,6 +133,29 @@ class Config:
             cause = (
                 f'mechanism "{self.chemistry.mechanism}" has no mercury to tag. Remove this key.'
             )
+            raise self.refuse("tags.by", cause)
+
+    def _check_aerosol(self) -> None:
+        chemistry = self.chemistry
+        if self.wet_deposition.scheme == "kinetic" and not chemistry.has_oxidant_chemistry:
+            cause = (
+                '"kinetic" needs the gases of online oxidants. Remove this key, or compute them.'
+            )
+            raise self.refuse("wet_deposition.scheme", cause)
+        if not chemistry.is_multiphase:
+            if self.aerosol != AerosolSettings():
+                raise self.refuse("aerosol", 'only mechanism "mecca-aero" has modes. Remove it.')
+            return
+        for key, given in {
+            "emissions.bromine.salt_depletion": (
+                self.emissions.bromine.salt_depletion != BromineSettings().salt_depletion
+            ),
+            "mercury.cl_per_oh": self.mercury.cl_per_oh != MercurySettings().cl_per_oh,
+        }.items():
+            if given:
+                raise self.refuse(key, f'mechanism "{chemistry.mechanism}" computes it. Remove it.')
+        if self.tags.by != "none":
+            cause = 'tags cannot follow mercury into the modes. Use mechanism "shah2021".'
             raise self.refuse("tags.by", cause)
 
     def _check_times(self) -> None:

@@ -4,13 +4,13 @@ import copy
 from collections.abc import Mapping
 from typing import Any
 
+from echmerit.chemistry.settings import SHAH_MECHANISMS
+
 # Those of mechanism "echmerit" are the keys' plain defaults.
-DEFAULTS: dict[str, dict[str, Any]] = {
-    "shah2021": {
-        "exchange.enabled": True,
-        "dry_deposition.hg0_reactivity": 2e-4,
-        "mercury.cloud_residence_time": 3600.0,
-    }
+SHAH_DEFAULTS: dict[str, Any] = {
+    "exchange.enabled": True,
+    "dry_deposition.hg0_reactivity": 2e-4,
+    "mercury.cloud_residence_time": 3600.0,
 }
 
 
@@ -19,7 +19,7 @@ def with_defaults(tables: Mapping[str, Any]) -> dict[str, Any]:
     filled = copy.deepcopy(dict(tables))
     chemistry = filled.get("chemistry")
     mechanism = chemistry.get("mechanism") if isinstance(chemistry, dict) else None
-    for key, value in DEFAULTS.get(str(mechanism), {}).items():
+    for key, value in SHAH_DEFAULTS.items() if mechanism in SHAH_MECHANISMS else ():
         section, name = key.split(".")
         if isinstance(table := filled.setdefault(section, {}), dict):
             table.setdefault(name, value)

@@ -32,6 +32,14 @@ PRESETS: dict[str, tuple[str, dict[str, dict[str, Any]]]] = {
         "One year of weather and mercury, on archived oxidants.",
         {"run": {"length": "1y"}, "chemistry": {"oxidants": "archived"}, "output": _MONTHLY},
     ),
+    "marine-halogens": (
+        "Sixty days with aerosol modes, and the chemistry of chlorine and bromine in sea salt.",
+        {
+            "run": {"length": "60d"},
+            "chemistry": {"mechanism": "mecca-aero"},
+            "output": {"interval": "10d"},
+        },
+    ),
     "spinup": (
         "Five years of mercury with the emissions of 2001, to bring it into balance.",
         {

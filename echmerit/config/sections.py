@@ -107,57 +107,6 @@ class OutputSettings:
 
 
 @dataclass(frozen=True)
-class BoxSettings:
-    """One closed parcel of air, for `echmerit box`."""
-
-    length: Span = setting(REQUIRED, "Length of the run.")
-    step: Span = setting(Span(seconds=1200), "Time for which photolysis is held, and of a record.")
-    temperature: float = setting(288.0, "Temperature.", "K", minimum=150.0, maximum=350.0)
-    pressure: float = setting(101325.0, "Pressure.", "Pa", minimum=2000.0, maximum=120000.0)
-    h2o: float = setting(0.01, "Water vapour.", "mol mol-1", minimum=0.0, maximum=0.1)
-    cloud_water: float = setting(
-        0.0, "Liquid water of a cloud that fills the box.", "kg m-3", minimum=0.0, maximum=0.01
-    )
-    initial: dict[str, float] = setting(
-        {}, "Species at the start; the others are zero.", "mol mol-1", minimum=0.0, maximum=0.01
-    )
-    photolysis: dict[str, float | tuple[float, ...]] = setting(
-        {},
-        "Rates by label: one value, or one for each step. Labels that are left out are zero.",
-        "s-1",
-        minimum=0.0,
-        maximum=10.0,
-    )
-    lat: float | None = setting(
-        None, "With `lon`, in place of `photolysis`: clear sky.", "degrees", minimum=-90, maximum=90
-    )
-    lon: float | None = setting(None, "Longitude.", "degrees", minimum=-180, maximum=360)
-    start: datetime = setting(datetime(2001, 1, 1), "First moment, in UTC.")
-
-    def __post_init__(self) -> None:
-        if self.step.months or not self.step or not self.length:
-            raise ValueError('length and step must be above zero, and step a time such as "20min".')
-        if (self.length.after(self.start) - self.start).total_seconds() % self.step.seconds:
-            raise ValueError(f"length {self.length} is not a whole number of steps of {self.step}.")
-        if (self.lat is None) != (self.lon is None):
-            raise ValueError("give both lat and lon, or neither.")
-        if self.photolysis and self.lat is not None:
-            raise ValueError("give either photolysis, or lat and lon, not both.")
-        for label, rates in self.photolysis.items():
-            if isinstance(rates, tuple) and len(rates) != self.n_steps:
-                raise ValueError(
-                    f"photolysis.{label} has {len(rates)} values for {self.n_steps} steps. "
-                    "Give one for each step, or a single number."
-                )
-
-    @property
-    def n_steps(self) -> int:
-        return (
-            int((self.length.after(self.start) - self.start).total_seconds()) // self.step.seconds
-        )
-
-
-@dataclass(frozen=True)
 class ColumnSettings:
     """One column of the grid, for `echmerit column`. Its dates are those of `[run]`."""
 

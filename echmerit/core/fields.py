@@ -25,6 +25,7 @@ class Field:
     output: str = ""  # the name of its time mean in the output, if it has one
     standard_name: str = ""  # CF's
     per_column: bool = True  # False: no column axis, and the same on every rank
+    weight: str = ""  # a field that it has been multiplied by; its output is divided by that mean
 
 
 LEVEL = ("level",)
@@ -167,5 +168,17 @@ AEROSOLS = {
     )
 }
 SHAH_OXIDANTS = (*OXIDANTS, *BROMINE_OXIDANTS, *AEROSOLS.values())
-CHLORINE = Field("oxidant_cl", "mol mol-1", "Cl", LEVEL, output="oxidant_cl")  # a climatology
+CHLORINE = Field("oxidant_cl", "mol mol-1", "Cl", LEVEL, output="oxidant_cl")
+# What mercury reads of the water of a mode or bin [mol L-1], and the aqueous species that each is.
+SALT_SOLUTES = {
+    "salt_h": "Hp", "salt_chloride": "Clm", "salt_bromide": "Brm", "salt_sulphite": "SO3mm",
+    "salt_o3": "O3_aq", "salt_hocl": "HOCl_aq", "salt_clo": "ClOm", "salt_hobr": "HOBr_aq",
+    "salt_bro": "BrOm", "salt_br2": "Br2_aq",
+}
+SALT_WATER = (
+    *(Field(name, "mol L-1", f"{solute} in the coarse mode", LEVEL)
+      for name, solute in SALT_SOLUTES.items()),
+    Field("salt_water", "m3 m-3", "water of the coarse mode, where it reacts", LEVEL),
+    Field("salt_radius", "m", "its wet count-median radius", LEVEL),
+)
 # fmt: on

@@ -7,6 +7,7 @@ its nearest relative. Retention in ice is rounded from Leriche et al. (2013, Geo
 1275). A lumped species has the properties of the compound named beside it.
 """
 
+from echmerit.core.modes import MODAL_SPECIES
 from echmerit.core.species import Particles, Species, SpeciesTable
 
 # fmt: off
@@ -57,11 +58,13 @@ _NOT_DEPOSITED = {
     "ISOP": 68.12,
 }
 
+SULPHATE_SIZE, ORGANIC_SIZE = Particles(0.5e-6, 1.6, 1700.0), Particles(0.3e-6, 1.6, 1300.0)
+
 GASES: dict[str, Species] = {
     **{row[0]: Species(row[0], row[1] * 1e-3, *row[2:]) for row in _TABLE},
     **{name: Species(name, grams * 1e-3) for name, grams in _NOT_DEPOSITED.items()},
     # Sulphuric acid condenses within hours, so it stands for sulphate in the accumulation mode.
-    "H2SO4": Species("H2SO4", 98.08e-3, particles=Particles(0.5e-6, 1.6, 1700.0), in_droplets=0.9),
+    "H2SO4": Species("H2SO4", 98.08e-3, particles=SULPHATE_SIZE, in_droplets=0.9),
 }
 
 
@@ -78,18 +81,45 @@ BROMINE_AND_AEROSOL = {
         Species("BRNO3", 141.91e-3, 2.5e11, 8700.0, 1e14),
         Species("CHBR3", 252.73e-3),
         Species("CH2BR2", 173.83e-3),
-        Species("ORGANICS", 150e-3, particles=Particles(0.3e-6, 1.6, 1300.0), in_droplets=0.8),
+        Species("ORGANICS", 150e-3, particles=ORGANIC_SIZE, in_droplets=0.8),
         Species("SALT_FINE", 58.44e-3, particles=Particles(1.6e-6, 1.6, 1150.0), in_droplets=1.0),
         Species("SALT_COARSE", 58.44e-3, particles=Particles(7e-6, 1.8, 1150.0), in_droplets=1.0),
     )
 }
 
 
+# What mechanism mecca-aero adds to those, besides its modes.
+CHLORINE_AND_DMS = {
+    one.name: one
+    for one in (
+        Species("CL", 35.45e-3),
+        Species("CLO", 51.45e-3),
+        Species("CL2", 70.90e-3, 9.1e-2, 2500.0, 9.1e-2),
+        Species("CL2O2", 102.90e-3),
+        Species("OCLO", 67.45e-3),
+        Species("HOCL", 52.46e-3, 6.7e2, 5862.0, 8.8e2, 0.1),
+        Species("HCL", 36.46e-3, 2.0e11, 9000.0, 1e14, 0.0, 1.0),
+        Species("CLNO2", 81.46e-3),
+        Species("CLNO3", 97.46e-3, 2.5e11, 8700.0, 1e14),
+        Species("BRCL", 115.36e-3, 0.94, 5600.0, 0.94),
+        Species("BRNO2", 125.91e-3),
+        Species("DMS", 62.13e-3),
+        Species("DMSO", 78.13e-3, 5.0e4, 6425.0, 5.0e4, 0.0, 0.64),
+        Species("CH3SO2", 79.10e-3),
+        Species("CH3SO3", 95.10e-3),
+        Species("MSA", 96.11e-3, 2.5e11, 8700.0, 1e14, 0.0, 1.0),
+    )
+}
+# Beside the modes, H2SO4 is the vapour alone.
+VAPOUR = Species("H2SO4", GASES["H2SO4"].molar_mass, 2.5e11, 8700.0, 1e14, 0.0, 1.0)
+BUILT_IN = GASES | BROMINE_AND_AEROSOL | CHLORINE_AND_DMS | MODAL_SPECIES
+
+
 def lookup(name: str) -> Species:
     """Return a mechanism's species; one that is not listed is transported but not deposited."""
-    return GASES.get(name) or BROMINE_AND_AEROSOL.get(name) or Species(name)
+    return BUILT_IN.get(name) or Species(name)
 
 
 def is_built_in(name: str, species: SpeciesTable) -> bool:
     """Say whether a run carries a species of these tables, not just a user's tracer of its name."""
-    return name in species and species[name] is lookup(name)
+    return name in species and any(species[name] is one for one in (lookup(name), VAPOUR))

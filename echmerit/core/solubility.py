@@ -9,7 +9,7 @@ from typing import NamedTuple
 from echmerit.core.constants import GAS_CONSTANT, STANDARD_PRESSURE, WATER_DENSITY
 from echmerit.core.jit import inline
 from echmerit.core.species import Species
-from echmerit.core.vector_math import exp
+from echmerit.core.vector_math import exp, power
 
 LEAST_SOLUBLE = 100.0  # M atm-1; Jung et al. (2009), Sect. 2.4.3, on the effective constant
 _ALL_FROZEN = 238.15  # K; drops freeze by themselves
@@ -70,6 +70,16 @@ def liquid_share(temperature: float) -> float:
     share = (temperature - _ALL_FROZEN) * (1.0 / (_ALL_LIQUID - _ALL_FROZEN))
     share = share if share < 1.0 else 1.0
     return share if share > 0.0 else 0.0
+
+
+@inline
+def raindrop(flux: float, air_density: float) -> tuple[float, float]:
+    """Return the drops' diameter [m] and speed [m s-1] in rain of this flux [kg m-2 s-1].
+
+    They are 0.9 mm x (p / mm h-1)^0.21 (Scott 1982) and 130 m s-1 x (d / m)^1/2 (Kessler 1969).
+    """
+    diameter = 9e-4 * power(3600.0 * flux + 1e-4, 0.21)
+    return diameter, 130.0 * math.sqrt(diameter * 1.2 / air_density)
 
 
 @inline

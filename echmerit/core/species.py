@@ -32,6 +32,7 @@ class Species:
     particles: Particles | None = None  # None for a gas
     in_droplets: float = 0.0  # share of the particles that is inside droplets, within a cloud
     mercury: str = ""  # the output family of a mercury species: "hg0", "hg2" or "hgp"
+    mode: str = ""  # the aerosol mode that gives it its size from cell to cell, if any
 
 
 class SpeciesTable:

@@ -4,9 +4,12 @@ Saturation pressures are Buck's (1981, J. Appl. Meteorol. 20, 1527) fits with th
 ECMWF model uses.
 """
 
-from echmerit.core.constants import EPSILON
-from echmerit.core.jit import inline
-from echmerit.core.vector_math import exp
+import numpy as np
+
+from echmerit.core.arrays import FloatArray
+from echmerit.core.constants import EPSILON, MELTING_POINT, STANDARD_PRESSURE
+from echmerit.core.jit import inline, kernel
+from echmerit.core.vector_math import exp, power
 
 _TRIPLE_POINT = 273.16  # K
 
@@ -34,3 +37,35 @@ def saturation(temperature: float, pressure: float, ice: bool) -> tuple[float, f
 def virtual_temperature(temperature: float, vapour: float, condensate: float) -> float:
     """Return the density temperature [K] of air that holds vapour and condensate [kg kg-1]."""
     return temperature * (1.0 + vapour * (1.0 / EPSILON)) / (1.0 + vapour + condensate)
+
+
+@kernel
+def relative_humidity(
+    temperature: FloatArray, pressure: FloatArray, vapour: FloatArray
+) -> FloatArray:
+    """Return it over liquid water, from flat arrays of T [K], p [Pa] and vapour [kg kg-1]."""
+    humidity = np.empty(len(vapour))
+    for i in range(len(vapour)):
+        held = pressure[i] * vapour[i] / (EPSILON + vapour[i])
+        humidity[i] = held / saturation_pressure(temperature[i], False)
+    return humidity
+
+
+@inline
+def vapour_diffusivity(temperature: float, pressure: float) -> float:
+    """Return that of water in air [m2 s-1] (Pruppacher and Klett 1997, Eq. 13-3)."""
+    return 2.11e-5 * power(temperature / MELTING_POINT, 1.94) * STANDARD_PRESSURE / pressure
+
+
+@inline
+def air_viscosity(temperature: float) -> float:
+    """Return the dynamic viscosity [kg m-1 s-1] at a temperature [K] (Pruppacher and Klett)."""
+    celsius = temperature - MELTING_POINT
+    return (1.718 + 0.0049 * celsius - 1.2e-5 * min(celsius, 0.0) ** 2) * 1e-5
+
+
+@inline
+def slip_factor(radius: float, temperature: float, pressure: float) -> float:
+    """Return Cunningham's factor for a radius [m] at T [K] and p [Pa]: Kerkweg (2006), Eq. 16."""
+    knudsen = (6.6e-8 * 101325.0 / 293.15) * temperature / (pressure * radius)
+    return 1.0 + knudsen * (1.257 + 0.4 * exp(-1.1 / knudsen))

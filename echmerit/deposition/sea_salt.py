@@ -4,10 +4,10 @@ import numpy as np
 
 from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
-from echmerit.core.constants import MOLAR_MASS_AIR, MOLAR_MASS_WATER
 from echmerit.core.fields import WATER
 from echmerit.core.process import Context, Process
 from echmerit.core.state import State
+from echmerit.core.thermodynamics import relative_humidity
 
 
 def uptake_rate(wind: FloatArray, humidity: FloatArray) -> FloatArray:
@@ -34,10 +34,8 @@ class SeaSaltUptake(Process):
         self._account = context.ledger.open("dry_deposition", "sea_salt")
 
     def step(self, state: State, step: Step) -> None:
-        temperature, pressure = state["temperature"][-1], state["pressure"][-1]
-        vapour = pressure * state["vapour"][-1] * (MOLAR_MASS_AIR / MOLAR_MASS_WATER)
-        saturation = 611.21 * np.exp(17.502 * (temperature - 273.16) / (temperature - 32.19))
-        rate = uptake_rate(state["wind_10m"], vapour / saturation)
+        lowest = (state[name][-1] for name in ("temperature", "pressure", "vapour"))
+        rate = uptake_rate(state["wind_10m"], relative_humidity(*lowest))
         share = -np.expm1(-rate * step.dt) * state["tile_fraction"][WATER]
         heights, top = state["height_half"], state["boundary_layer_height"]
         for k in reversed(range(len(heights) - 1)):

@@ -9,7 +9,7 @@ from echmerit.core.arrays import FloatArray, IntArray
 from echmerit.core.clock import Step
 from echmerit.core.constants import MOLAR_MASS_AIR, SECONDS_PER_DAY, STANDARD_AIR_DENSITY
 from echmerit.core.fields import Field
-from echmerit.core.gases import BROMINE_AND_AEROSOL, GASES, is_built_in, lookup
+from echmerit.core.gases import BUILT_IN, is_built_in, lookup
 from echmerit.core.jit import kernel
 from echmerit.core.process import Context, Process
 from echmerit.core.state import State
@@ -38,7 +38,7 @@ FIRST_GUESS = {
     "ORGANICS": (20e-12, 40e-12),
 }
 # In the stratosphere, as multiples of ozone: NOy is 0.0033 of it (Murphy and Fahey 1994).
-WITH_OZONE = {"O3": 1.0, "HNO3": 0.0028, "NO2": 0.0005, "HOBR": 3e-6}
+WITH_OZONE = {"O3": 1.0, "HNO3": 0.0028, "NO2": 0.0005, "HOBR": 3e-6, "HCL": 4e-4}
 # And beside that [mol mol-1]. HOBr stands for all inorganic bromine, 3 ppt at the tropopause.
 STRATOSPHERE = {"CO": 20e-9, "HOBR": 3e-12}
 RELAXATION_TIME = 10.0 * SECONDS_PER_DAY  # from the tropopause to FIXED_ABOVE
@@ -98,7 +98,7 @@ class Composition(Process):
 
     def __init__(self, context: Context) -> None:
         self._species, self._lat = context.species, context.columns.lat
-        names = [name for name in (*GASES, *BROMINE_AND_AEROSOL) if name != "CH4"]
+        names = [name for name in BUILT_IN if name != "CH4"]
         names = [name for name in names if is_built_in(name, context.species)]
         self._rows = np.array([context.species.index(name) for name in names], dtype=np.int64)
         per_mass = np.array([_per_mass(name) for name in names])

@@ -1,11 +1,20 @@
 """What the sea gives to the air for bromine's chemistry: salt, bromocarbons and Br2."""
 
 import numpy as np
+from scipy.special import gamma
 
 from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
-from echmerit.core.constants import SECONDS_PER_DAY
+from echmerit.core.constants import AVOGADRO, SECONDS_PER_DAY
 from echmerit.core.fields import ICE, WATER, Field
+from echmerit.core.modes import (
+    MOLAR_MASSES,
+    SALT_MODES,
+    SALT_MOLAR_MASS,
+    SEA_WATER,
+    Mode,
+    carried_modes,
+)
 from echmerit.core.process import Context, Process
 from echmerit.core.state import State
 from echmerit.emissions.settings import BromineSettings
@@ -33,13 +42,39 @@ def monahan(radius: FloatArray, wind: float) -> FloatArray:
     return 1.373 * wind**3.41 * radius**-3.0 * (1.0 + 0.057 * radius**1.05) * bump
 
 
-def salt_flux(smallest: float, largest: float) -> float:
-    """Return the dry salt [kg m-2 s-1] in droplets between two radii [um], in a wind of 1 m s-1."""
+def _droplets(smallest: float, largest: float) -> tuple[FloatArray, FloatArray]:
+    """Return radii [um] between two limits, and the flux [m-2 s-1] that each stands for."""
     nodes, weights = np.polynomial.legendre.leggauss(32)
     half = 0.5 * (largest - smallest)
     radius = smallest + half * (nodes + 1.0)
+    return radius, half * weights * monahan(radius, 1.0)
+
+
+def salt_flux(smallest: float, largest: float) -> float:
+    """Return the dry salt [kg m-2 s-1] in droplets between two radii [um], in a wind of 1 m s-1."""
+    radius, flux = _droplets(smallest, largest)
     mass = _SALT_DENSITY * 4.0 / 3.0 * np.pi * (0.5e-6 * radius) ** 3  # dry, it is half as wide
-    return half * float(np.sum(weights * mass * monahan(radius, 1.0)))
+    return float(np.sum(mass * flux))
+
+
+def mode_fluxes(mode: Mode) -> dict[str, float]:
+    """Return those of a mode's tracers [kg m-2 s-1] in that wind: Kerkweg et al. (2007), Eq. 7."""
+    limits = 2e6 * mode.smallest, 2e6 * mode.largest
+    chloride = salt_flux(*limits) / SALT_MOLAR_MASS
+    moles = {name: ratio * chloride for name, ratio in SEA_WATER.items()}
+    moles["N"] = float(_droplets(*limits)[1].sum()) / AVOGADRO
+    return {mode.tracer(name): amount * MOLAR_MASSES[name] for name, amount in moles.items()}
+
+
+def gust_factor(wind: FloatArray) -> FloatArray:
+    """Return the mean of a cell's whitecaps over those of its mean wind [m s-1].
+
+    Within a cell the wind has a Weibull distribution of shape 0.94 sqrt(wind) (Justus et al. 1978,
+    J. Appl. Meteorol. 17, 350), as in Grini and Zender (2004, J. Geophys. Res. 109, D07202).
+    """
+    shape = 0.94 * np.sqrt(np.maximum(wind, 2.0))
+    factor: FloatArray = gamma(1.0 + 3.41 / shape) / gamma(1.0 + 1.0 / shape) ** 3.41
+    return factor
 
 
 def _bromocarbon_pattern(context: Context) -> FloatArray:
@@ -58,15 +93,18 @@ def _bromocarbon_pattern(context: Context) -> FloatArray:
 
 
 class MarineEmissions(Process):
-    """Emits sea salt with the Br2 that it releases, bromocarbons, and Br2 from polar sea ice."""
+    """Emits sea salt with the Br2 that it releases, bromocarbons, and Br2 from polar sea ice.
+
+    Salt that goes to the modes keeps its bromide, for their chemistry to release.
+    """
 
     name = "marine emissions"
     reads = (
         "wind_10m", "tile_fraction", "tile_temperature", "cos_zenith", "air_density",
-        "deposition_velocity",
+        "deposition_velocity", "air_mass",
     )  # fmt: skip
     updates = ("surface_emission",)
-    fields = (
+    fields: tuple[Field, ...] = (
         Field("salt_emission", "kg m-2 s-1", "emission of dry sea salt", output="salt_emission"),
         Field("br2_emission", "kg m-2 s-1", "Br2 from sea salt and sea ice", output="br2_emission"),
     )
@@ -74,6 +112,15 @@ class MarineEmissions(Process):
     def __init__(self, settings: BromineSettings, context: Context) -> None:
         self._settings, self._species, self._lat = settings, context.species, context.columns.lat
         self._salt = {name: salt_flux(*radii) for name, radii in SALT_BINS.items()}
+        self._total, self._depletion = sum(self._salt.values()), settings.salt_depletion
+        self._modes = SALT_MODES if carried_modes(context.species) else ()
+        if self._modes:  # they span the same radii
+            self._salt = {n: flux for mode in self._modes for n, flux in mode_fluxes(mode).items()}
+            self._depletion = 0.0
+        self.fields += tuple(
+            Field(mode.field("fresh"), "1", "share of the lowest level's particles that is new")
+            for mode in self._modes
+        )
         per_second = settings.bromocarbons / (365.25 * SECONDS_PER_DAY)
         self._pattern = per_second * _bromocarbon_pattern(context)
 
@@ -81,12 +128,17 @@ class MarineEmissions(Process):
         emission, row = state["surface_emission"], self._species.index
         whitecaps = np.minimum(state["wind_10m"], _STRONGEST_WIND) ** 3.41
         whitecaps *= state["tile_fraction"][WATER]
+        if self._modes:
+            whitecaps *= gust_factor(state["wind_10m"])
         for name, flux in self._salt.items():
             emission[row(name)] += flux * whitecaps
         for name, amount in BROMOCARBONS.items():
             emission[row(name)] += amount * self._pattern
-        state["salt_emission"][:] = salt = sum(self._salt.values()) * whitecaps
-        released = self._settings.salt_depletion * _BROMIDE * salt
+        state["salt_emission"][:] = salt = self._total * whitecaps
+        for mode in self._modes:
+            new = self._salt[mode.tracer("N")] * whitecaps * step.dt / state["air_mass"][-1]
+            state[mode.field("fresh")][:] = new / (state.tracer(mode.tracer("N"))[-1] + new + 1e-60)
+        released = self._depletion * _BROMIDE * salt
         state["br2_emission"][:] = released + self._from_sea_ice(state, step.start.month)
         emission[row("BR2")] += state["br2_emission"]
 

@@ -23,10 +23,7 @@ STACKS: Layer = (50.0, 500.0)  # with the rise of the plume
 CLIMB: Layer = (0.0, 9000.0)
 CRUISE: Layer = (9000.0, 12000.0)
 CRUISE_SHARE = 0.7
-MARINE_AIR: Layer = (
-    0.0,
-    1500.0,
-)  # where dimethyl sulphide turns to SO2
+MARINE_AIR: Layer = (0.0, 1500.0)  # where dimethyl sulphide turns to SO2
 VOLCANIC_MERCURY = 232e3  # kg a year (Geyman et al. 2023, Geophys. Res. Lett. 50, e2023GL104667)
 # Organic aerosol by mass: primary (Lamarque et al. 2010) plus secondary (Kim et al. 2015).
 _ORGANICS_PER_CO = {"fuels": 0.03 + 0.069, "fires": 0.07 + 0.013}
@@ -157,6 +154,9 @@ def _seasonal_table(
     if is_built_in("ORGANICS", context.species):
         fuels["ground_co"] = {**split.CO, "ORGANICS": _ORGANICS_PER_CO["fuels"]}
         fires["fire_co"] = {**split.CO, "ORGANICS": _ORGANICS_PER_CO["fires"]}
+    marine_sulphur = (
+        (None, split.DMS) if is_built_in("DMS", context.species) else (MARINE_AIR, split.SO2)
+    )
     aircraft = {"aircraft_nox": split.COMBUSTION_NOX}
     plants = {"plant_co": split.CO, "plant_voc": split.PLANT_VOC}
     return [
@@ -172,7 +172,7 @@ def _seasonal_table(
         ("vegetation", gases.vegetation, None, plants),
         ("soil", gases.soil, None, {"soil_nox": split.NO, "soil_nh3": split.NH3}),
         ("ocean", gases.ocean, None, {"ocean_co": split.CO, "ocean_nh3": split.NH3}),
-        ("ocean", gases.ocean, MARINE_AIR, {"ocean_so2": split.SO2}),
+        ("ocean", gases.ocean, marine_sulphur[0], {"ocean_so2": marine_sulphur[1]}),
         ("volcanoes", gases.volcanoes, craters, {"volcano_so2": split.PLUME_SULPHUR}),
     ]
 

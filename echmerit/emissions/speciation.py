@@ -1,6 +1,6 @@
 """How an inventory's quantities become the model's species: kg of species per kg of quantity."""
 
-from echmerit.core.gases import GASES
+from echmerit.core.gases import lookup
 
 Yields = dict[str, float]
 
@@ -9,7 +9,7 @@ MOLAR_MASS_S = 32.06e-3
 
 
 def _by_atom(atom: float, **shares: float) -> Yields:
-    return {name: share * GASES[name].molar_mass / atom for name, share in shares.items()}
+    return {name: share * lookup(name).molar_mass / atom for name, share in shares.items()}
 
 
 HG0: Yields = {"Hg0": 1.0}
@@ -18,6 +18,7 @@ NO = _by_atom(MOLAR_MASS_N, NO=1.0)
 COMBUSTION_NOX = _by_atom(MOLAR_MASS_N, NO=0.9, NO2=0.1)
 NH3 = _by_atom(MOLAR_MASS_N, NH3=1.0)
 SO2 = _by_atom(MOLAR_MASS_S, SO2=1.0)
+DMS = _by_atom(MOLAR_MASS_S, DMS=1.0)
 PLUME_SULPHUR = _by_atom(MOLAR_MASS_S, SO2=0.975, H2SO4=0.025)  # Dentener et al. (2006)
 
 # Round shares of the mass, lumped as in CBM-Z: side chains and higher alkanes count as PAR.

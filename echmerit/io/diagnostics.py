@@ -8,7 +8,8 @@ import numpy as np
 from echmerit.core.arrays import FloatArray
 from echmerit.core.constants import MOLAR_MASS_AIR, STANDARD_AIR_DENSITY
 from echmerit.core.errors import suggest
-from echmerit.core.fields import LEVEL, Dimension
+from echmerit.core.fields import LEVEL, Dimension, Field
+from echmerit.core.gases import lookup
 from echmerit.core.ledger import Ledger
 from echmerit.core.state import State
 
@@ -70,6 +71,19 @@ def _in_rain(rain: FloatArray, *accounts: FloatArray) -> FloatArray:
     return np.divide(flux, rain, out=np.full_like(flux, np.nan), where=rain > 1e-12)
 
 
+def _weighted(product: FloatArray, weight: FloatArray) -> FloatArray:
+    return np.divide(product, weight, out=np.full_like(product, np.nan), where=weight > 0.0)
+
+
+def _of_field(field: Field) -> Diagnostic:
+    sources = tuple(("field", name) for name in (field.name, field.weight) if name)
+    combine = _weighted if field.weight else _sum()
+    return Diagnostic(
+        field.output, field.units, field.description, field.dims, sources, combine,
+        field.standard_name,
+    )  # fmt: skip
+
+
 def _mercury_in_air(state: State) -> Iterator[Diagnostic]:
     def of(*families: str) -> tuple[Source, ...]:
         return tuple(("tracer", s.name) for s in state.species.mercury if s.mercury in families)
@@ -79,6 +93,8 @@ def _mercury_in_air(state: State) -> Iterator[Diagnostic]:
     if ("tracer", "HgIIaq") in of("hgp"):
         aloft["hgp_primary"] = ("inert, emitted particulate mercury", (("tracer", "HgP"),))
         aloft["hgp_soluble"] = ("HgII in cloud water or its residue", (("tracer", "HgIIaq"),))
+    if ("tracer", "HgSalt") in of("hgp"):
+        aloft["hgp_salt"] = ("HgII in the coarse mode, a part of hgp,", (("tracer", "HgSalt"),))
     for name, (text, sources) in aloft.items():
         description = f"{text} {_AT_STANDARD}"
         yield Diagnostic(name, "ng m-3", description, LEVEL, sources, _sum(_NANOGRAMS_PER_M3))
@@ -114,13 +130,7 @@ def _mercury_fluxes(state: State, ledger: Ledger) -> Iterator[Diagnostic]:
 
 def available(state: State, ledger: Ledger, own: Iterable[str] = ()) -> dict[str, Diagnostic]:
     """Return all that a run can write. The user's tracers, `own`, are written by default."""
-    found = [
-        Diagnostic(
-            f.output, f.units, f.description, f.dims, (("field", f.name),), _sum(), f.standard_name
-        )
-        for f in state.fields.values()
-        if f.output
-    ]
+    found = [_of_field(field) for field in state.fields.values() if field.output]
     if state.species.mercury:
         found += [*_mercury_in_air(state), *_mercury_fluxes(state, ledger)]
     usual = {*_USUAL_GASES, *own}
@@ -135,7 +145,7 @@ def available(state: State, ledger: Ledger, own: Iterable[str] = ()) -> dict[str
             default=one.name in usual,
         )
         for one in state.species
-        if not one.mercury
+        if not one.mercury and one is not lookup("CL")  # cl is the cloud, and Cl is oxidant_cl
     ]
     names = [one.name for one in found] + [
         "time",

@@ -10,14 +10,26 @@ from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
 from echmerit.core.constants import AVOGADRO, MOLAR_MASS_AIR, SECONDS_PER_DAY, SECONDS_PER_YEAR
 from echmerit.core.process import Context, Process
-from echmerit.core.species import Species
+from echmerit.core.species import Particles, Species
 from echmerit.core.state import State
 from echmerit.transport.settings import TracerSettings
 
+_IN_DROPLETS = 0.9  # as for sulphate
+
 
 def user_species(tracers: Sequence[TracerSettings]) -> tuple[Species, ...]:
-    """Return the user's tracers as species, which are not deposited."""
-    return tuple(Species(one.name, one.molar_mass * 1e-3) for one in tracers)
+    """Return the user's tracers as species, of which only particles are deposited."""
+    return tuple(
+        Species(one.name, one.molar_mass * 1e-3)
+        if one.radius is None
+        else Species(
+            one.name,
+            one.molar_mass * 1e-3,
+            particles=Particles(2.0 * one.radius, one.sigma, one.density),
+            in_droplets=_IN_DROPLETS,
+        )
+        for one in tracers
+    )
 
 
 def _pattern(name: str, context: Context) -> FloatArray:

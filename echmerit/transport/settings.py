@@ -25,7 +25,7 @@ class TransportSettings:
 
 @dataclass(frozen=True)
 class TracerSettings:
-    """A passive or decaying tracer."""
+    """A passive or decaying tracer, or a size bin of particles."""
 
     name: str = setting(REQUIRED, "Its name: a letter, then letters, digits or underscores")
     molar_mass: float = setting(28.9647, "Molar mass", "g mol-1", minimum=1.0, maximum=1e4)
@@ -47,12 +47,24 @@ class TracerSettings:
         "molecules cm-2 s-1",
         minimum=0.0,
     )
+    radius: float | None = setting(
+        None, "Makes it particles of this mass-median radius, which settle, deposit and rain out",
+        "m", minimum=1e-9, maximum=1e-4,
+    )  # fmt: skip
+    density: float = setting(1000.0, "The particles' density", "kg m-3", minimum=100.0, maximum=2e4)
+    sigma: float = setting(
+        1.0, "Their geometric standard deviation; 1 is a bin", minimum=1.0, maximum=3.0
+    )
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,63}", self.name):
             raise ValueError(
                 f"{self.name!r} cannot name a tracer. Use a letter, then up to 63 letters, digits "
                 'or underscores, such as "Rn222"'
+            )
+        if self.radius is None and (self.density, self.sigma) != (1000.0, 1.0):
+            raise ValueError(
+                f"tracer '{self.name}' is a gas. Give it a radius, or no density or sigma"
             )
         if self.source_total and self.source_flux:
             raise ValueError(f"tracer '{self.name}' has source_total and source_flux. Keep one")

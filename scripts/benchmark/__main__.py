@@ -27,8 +27,8 @@ def measure(keys: list[str], folder: Path) -> dict[str, Any]:
     cores, results = usable_cores(), {}
     if "chemistry_vs_micm" in keys:
         results["chemistry_vs_micm"] = _module("chemistry").compare(cores[0])
-    if "tags_cost" in keys:
-        results["tags_cost"] = _module("tags").compare(folder / "tags", cores)
+    for key in (key for key in ("tags_cost", "marine_cost") if key in keys):
+        results[key] = getattr(_module("options"), key)(folder / key, cores)
     if days := [key for key in keys if key not in (*STUDIES, *results)]:
         results |= _module("days").compare(days, folder, cores)
     for study in STUDIES:
@@ -45,7 +45,7 @@ def main() -> None:
         "keys",
         nargs="*",
         metavar="KEY",
-        help=f"any of {', '.join(known)}; by default the first seven",
+        help=f"any of {', '.join(known)}; by default the first eight",
     )
     arguments = parser.parse_intermixed_args()
     if unknown := [key for key in arguments.keys if key not in known]:

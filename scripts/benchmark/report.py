@@ -11,8 +11,9 @@ TARGETS = {
     "full_vs_exoplasim": 0.17,
     "two_ranks": 1.8,
     "tags_cost": 2.5,
+    "marine_cost": 3.0,
 }
-_CEILINGS = ("tags_cost",)  # our time with over our time without; the other targets are floors
+_CEILINGS = ("tags_cost", "marine_cost")  # our time with over ours without; the rest are floors
 
 
 def summary(results: Mapping[str, Any]) -> dict[str, Any]:

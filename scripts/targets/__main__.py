@@ -11,12 +11,11 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-import numpy as np
-
 from echmerit.parallel.world import launched_rank
 from scripts.long_runs import STREETS, make, prepare_streets
 from scripts.targets import measures, pictures, recent
-from scripts.targets.measures import Row, Year
+from scripts.targets.measures import Year
+from scripts.targets.table import Row, table
 
 RECENT = ("shah2021", "echmerit", "tagged", "halved")
 RUNS = (*RECENT, "full", "mercury", "twin", "free", "t42")
@@ -38,20 +37,6 @@ def rows_of(work: Path, name: str, data: Path) -> Iterable[Row]:
         return [*measures.transport(year), *measures.mercury(year, data)]
     more = {"full": [measures.oxidants, measures.mercury], "t42": [measures.mercury]}
     return [row for rows in (measures.weather, *more.get(name, ())) for row in rows(year, data)]
-
-
-def table(rows: Iterable[Row]) -> str:
-    lines = ["| | model | target | 95% interval; baselines |", "| --- | --- | --- | --- |"]
-    for row in rows:
-        target = (
-            f"{row.low:g} to {row.high:g}" if np.isfinite(row.high) else f"at least {row.low:g}"
-        )
-        value = f"{row.value:.{4 if abs(row.value) >= 100 else 3}g}"
-        value = value if row.low <= row.value <= row.high else f"**{value}, missed**"
-        lines.append(
-            f"| {row.name} | {value} | {target * bool(np.isfinite(row.low))} | {row.detail} |"
-        )
-    return "\n".join(lines)
 
 
 def main() -> int:

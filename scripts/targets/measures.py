@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -23,6 +23,7 @@ from echmerit.evaluate.sampling import Run
 from echmerit.evaluate.scores import score
 from echmerit.io.inputs import Inputs
 from scripts.long_runs import YEAR
+from scripts.targets.table import Row
 
 TABLES = {
     "hg0": "hg0_monthly_1999-2008.csv",
@@ -31,14 +32,6 @@ TABLES = {
     "o3": "o3_monthly_2001.csv",
     "co": "co_monthly_2001.csv",
 }
-
-
-class Row(NamedTuple):
-    name: str
-    value: float
-    low: float = -np.inf
-    high: float = np.inf
-    detail: str = ""
 
 
 class Year:

@@ -20,12 +20,12 @@ from scripts.targets.measures import Year, observed_rain
 _RAIN = [0.5, 1, 2, 3, 4, 6, 8, 10]  # mm/day
 
 
-def _figure(rows: int, columns: int, width: float, height: float) -> tuple[Figure, Any]:
+def new_figure(rows: int, columns: int, width: float, height: float) -> tuple[Figure, Any]:
     figure = Figure((width, height), layout="constrained")
     return figure, np.ravel(figure.subplots(rows, columns))
 
 
-def _save(figure: Figure, path: Path) -> None:
+def save(figure: Figure, path: Path) -> None:
     figure.savefig(buffer := io.BytesIO(), dpi=90)
     Image.open(buffer).convert("RGB").quantize(128).save(path, optimize=True)
 
@@ -36,7 +36,7 @@ def _shade(axes: Axes, *arrays: Any, title: str, levels: Any, colours: str) -> N
     axes.set_title(title, fontsize=10)
 
 
-def _map(axes: Axes, field: xr.DataArray, title: str, levels: Any, colours: str) -> None:
+def draw_map(axes: Axes, field: xr.DataArray, title: str, levels: Any, colours: str) -> None:
     lon = np.concatenate([field.lon - 360.0, field.lon])
     values = np.tile(field.transpose("lat", "lon").values, 2)
     _shade(axes, lon, field.lat, values, title=title, levels=levels, colours=colours)
@@ -62,41 +62,41 @@ def _scatter(axes: Axes, year: Year, data: Path, tables: dict[str, str], unit: s
 
 def weather(year: Year, data: Path, folder: Path) -> None:
     """Draw rain, its seasons, and the radon that convection lifts."""
-    figure, axes = _figure(2, 2, 9.5, 4.8)
+    figure, axes = new_figure(2, 2, 9.5, 4.8)
     rain = year.months.pr * SECONDS_PER_DAY
     seasons = rain.groupby("time.season").mean()
     monsoon = seasons.sel(season="JJA") - seasons.sel(season="DJF")
-    _map(axes[0], year.annual(rain), "Rain, mm/day", _RAIN, "YlGnBu")
-    _map(axes[1], observed_rain(year, data), "GPCP", _RAIN, "YlGnBu")
-    _map(axes[2], monsoon, "Rain of JJA less DJF", [-8, -4, -2, -1, 1, 2, 4, 8], "BrBG")
+    draw_map(axes[0], year.annual(rain), "Rain, mm/day", _RAIN, "YlGnBu")
+    draw_map(axes[1], observed_rain(year, data), "GPCP", _RAIN, "YlGnBu")
+    draw_map(axes[2], monsoon, "Rain of JJA less DJF", [-8, -4, -2, -1, 1, 2, 4, 8], "BrBG")
     radon = 1e21 * year.annual(year.months.rn222).mean("lon")
     title, levels = "²²²Rn, 10⁻²¹ mol/mol", [0.5, 1, 2, 3, 5, 10, 20]
     _shade(axes[3], radon.lat, 1e3 * radon.lev, radon, title=title, levels=levels, colours="turbo")
     axes[3].set(ylim=(1000, 50), ylabel="hPa")
-    _save(figure, folder / "weather.png")
+    save(figure, folder / "weather.png")
 
 
 def mercury(year: Year, data: Path, folder: Path) -> None:
     figure = Figure((9.5, 3.0), layout="constrained")
     left, right = figure.subplots(1, 2, width_ratios=(2, 1))
     wet = year.annual(year.months.hg_wetdep) * 1e9 * SECONDS_PER_YEAR
-    _map(left, wet, "Wet deposition, µg/m²/yr", [1, 2, 4, 6, 9, 12, 16, 20, 30], "YlGnBu")
+    draw_map(left, wet, "Wet deposition, µg/m²/yr", [1, 2, 4, 6, 9, 12, 16, 20, 30], "YlGnBu")
     _scatter(right, year, data, {"mdn": "MDN", "emep": "EMEP"}, "µg/m²/yr")
-    _save(figure, folder / "deposition.png")
+    save(figure, folder / "deposition.png")
 
 
 def shah(years: Year, data: Path, folder: Path) -> None:
     """Draw the maps of 2013-2015 with the stations on them, and the seasons in the north."""
     hg0 = "Hg0 at the ground in 2013-2015, ng/m³", np.arange(0.9, 2.01, 0.1), "YlOrRd"
     wet = "Wet deposition, µg/m²/yr", np.arange(2, 19, 2), "YlGnBu"
-    figure, (alone,) = _figure(1, 1, 7.0, 3.2)
+    figure, (alone,) = new_figure(1, 1, 7.0, 3.2)
     beside = Figure((9.5, 3.0), layout="constrained")
     left, right = beside.subplots(1, 2, width_ratios=(2, 1))
     for axes, field, (title, levels, colours), tables in (
         (alone, years.months.gem, hg0, ["hg0"]),
         (left, years.months.hg_wetdep * 1e9 * SECONDS_PER_YEAR, wet, ["mdn", "emep"]),
     ):
-        _map(axes, years.annual(field), title, levels, colours)
+        draw_map(axes, years.annual(field), title, levels, colours)
         found = [one for table in tables for one in recent.pairs(years.folder, data, table)]
         lon, lat, seen = np.array([(p.site.lon, p.site.lat, p.observed) for p in found]).T
         scale = BoundaryNorm(levels, 256, extend="both")
@@ -106,5 +106,5 @@ def shah(years: Year, data: Path, folder: Path) -> None:
     right.plot(range(1, 13), monthly.T, label=["observed", "model"])
     right.set(xlabel="month", title="Hg0 at the sites of 30-60°N")
     right.legend(frameon=False)
-    _save(figure, folder / "hg0.png")
-    _save(beside, folder / "shah2021.png")
+    save(figure, folder / "hg0.png")
+    save(beside, folder / "shah2021.png")

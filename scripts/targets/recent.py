@@ -14,7 +14,8 @@ from echmerit.evaluate.pairing import Pair, pair
 from echmerit.evaluate.reading import read_observations
 from echmerit.evaluate.sampling import Run
 from echmerit.evaluate.scores import score
-from scripts.targets.measures import Row, Year, bias_of
+from scripts.targets.measures import Year, bias_of
+from scripts.targets.table import Row
 
 FIRST, LAST = 2013, 2015
 TABLES = {

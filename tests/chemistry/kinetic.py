@@ -14,6 +14,7 @@ from echmerit.chemistry.kpp import BUILT_IN, read_mechanism
 from tests.chemistry.air import molecules, radau
 
 RECOMBINATION = 1e10  # M-1 s-1
+FASTEST = 1e10  # s-1; a strong acid must dissociate far faster than it can leave a small particle
 GAS = read_mechanism(BUILT_IN / "echmerit.eqn", THIN_CLOUD)
 WATER = read_mechanism(BUILT_IN / "cloud.eqn")
 
@@ -36,9 +37,10 @@ def _at(rate, state):
     return evaluate(rate, {name: state[name[2:]] for name in rate.symbols})
 
 
-def _droplet_reactions(number, radius, water, conditions):
+def water_reactions(mechanism, number, radius, water, conditions, gases):
+    """Yield the reactions of one size of drops [m], whose species end in `number`."""
     temperature, pressure = conditions["TEMP"], conditions["PRESS"]
-    molar = 6.02214e20 * water
+    molar, own = 6.02214e20 * water, {name.upper(): name for name in mechanism.variable}
 
     def here(constant):
         return constant[0] * math.exp(constant[1] * (1 / temperature - 1 / 298.15))
@@ -47,35 +49,43 @@ def _droplet_reactions(number, radius, water, conditions):
         speed = math.sqrt(8 * 8.31446 * temperature / (math.pi * gas.grams * 1e-3))
         diffusivity = 2.11e-5 * (temperature / 273.15) ** 1.94 * 101325 / pressure
         diffusivity *= math.sqrt(18.015 / gas.grams)
-        odds = here((gas.accommodation[0] / (1 - gas.accommodation[0]), gas.accommodation[1]))
-        return 1 / (radius**2 / (3 * diffusivity) + 4 * radius * (1 + odds) / (3 * speed * odds))
+        per_alpha = 1 + here((1 / gas.accommodation[0] - 1, -gas.accommodation[1]))
+        return 1 / (radius**2 / (3 * diffusivity) + 4 * radius * per_alpha / (3 * speed))
+
+    def named(name):
+        return f"{name}{number}" if name in mechanism.variable else name.upper()
+
+    def varying(rate, scale, state):
+        return scale * evaluate(rate, {n: state[named(n[2:])] / molar for n in rate.symbols})
 
     def dissolved(k, reactants, products):
-        scaled = k if callable(k) else k * molar ** (1 - len(reactants))
-        own = {f"{name}{number}": n for name, n in products.items()}
-        return scaled, [f"{name}{number}" for name in reactants], own
+        scale = molar ** (1 - len(reactants))
+        for gas in set(reactants) - set(mechanism.variable):
+            scale *= transfer(aqueous.REACTIVE[gas.upper()]) * water
+        k = k * scale if isinstance(k, float) else functools.partial(varying, k, scale)
+        return k, [*map(named, reactants)], {named(name): n for name, n in products.items()}
 
-    def peroxide(rate, state):
-        return _at(rate, {"Hp": state[f"Hp{number}"] / molar}) / molar
-
-    for reaction in WATER.reactions:
+    for reaction in mechanism.reactions:
         rate = substitute(reaction.rate, conditions)
-        k = functools.partial(peroxide, rate) if rate.symbols else rate.value
-        yield dissolved(k, reaction.reactants, reaction.products)
+        yield dissolved(rate if rate.symbols else rate.value, reaction.reactants, reaction.products)
     for acid, (base, constant) in aqueous.DISSOCIATIONS.items():
-        back = min(RECOMBINATION, 1e7 / here(constant))
-        yield dissolved(back * here(constant), [acid], {base: 1, "Hp": 1})
-        yield dissolved(back, [base, "Hp"], {acid: 1})
+        if acid in mechanism.variable:
+            back = min(RECOMBINATION, FASTEST / here(constant))
+            yield dissolved(back * here(constant), [acid], {base: 1, "Hp": 1})
+            yield dissolved(back, [base, "Hp"], {acid: 1})
     yield dissolved(RECOMBINATION * here(aqueous.WATER_IONS), [], {"OHm": 1, "Hp": 1})
     yield dissolved(RECOMBINATION, ["OHm", "Hp"], {})
     for name, (ratio, henry) in aqueous.ABUNDANT.items():
-        yield dissolved(1e5 * here(henry) * ratio * pressure / 101325, [], {name: 1})
-        yield dissolved(1e5, [name], {})
+        if name in mechanism.variable:
+            yield dissolved(1e5 * here(henry) * ratio * pressure / 101325, [], {name: 1})
+            yield dissolved(1e5, [name], {})
     for name, gas in aqueous.SOLUBLE.items():
-        yield transfer(gas) * water, [name], {f"{name}_aq{number}": 1}
-        back = transfer(gas) / (here(gas.henry) * 0.0820574 * temperature)
-        yield back, [f"{name}_aq{number}"], {name: 1}
-    yield transfer(aqueous.N2O5) * water, ["N2O5"], {f"HNO3_aq{number}": 2}
+        if name in gases and f"{name}_AQ" in own:
+            solute = named(own[f"{name}_AQ"])
+            yield transfer(gas) * water, [name], {solute: 1}
+            yield transfer(gas) / (here(gas.henry) * 0.0820574 * temperature), [solute], {name: 1}
+    if "N2O5" not in mechanism.fixed:
+        yield dissolved(1.0, ["N2O5"], {"HNO3_aq": 2})
 
 
 def kinetic_cloud(initial, dt, temperature, pressure, h2o, light, bins):
@@ -94,7 +104,7 @@ def kinetic_cloud(initial, dt, temperature, pressure, h2o, light, bins):
     sulphate = start.pop("H2SO4")
     for number, (radius, volume) in enumerate(bins):
         names += [f"{name}{number}" for name in WATER.variable]
-        reactions += _droplet_reactions(number, radius, volume, conditions)
+        reactions += water_reactions(WATER, number, radius, volume, conditions, GAS.variable)
         start[f"H2SO4_aq{number}"] = sulphate * volume / water
     end = radau(names, reactions, start, dt)
 
@@ -102,7 +112,7 @@ def kinetic_cloud(initial, dt, temperature, pressure, h2o, light, bins):
         return sum(end[f"{name}{number}"] for name in members for number in range(len(bins)))
 
     s4, ho2 = ("SO2_aq", "HSO3m", "SO3mm"), ("HO2_aq", "O2m")
-    forms = {name: (f"{name}_aq",) for name in aqueous.SOLUBLE} | {
+    forms = {name: (f"{name}_aq",) for name in aqueous.SOLUBLE if name in GAS.variable} | {
         "HO2": ho2,
         "NH3": ("NH3_aq", "NH4p"),
         "HONO": ("HONO_aq", "NO2m"),

@@ -5,6 +5,7 @@ from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
 from echmerit.core.constants import AVOGADRO, MOLAR_MASS_AIR
 from echmerit.core.fields import CHLORINE
+from echmerit.core.gases import is_built_in
 from echmerit.core.jit import kernel
 from echmerit.core.process import Context, Process
 from echmerit.core.state import State
@@ -48,7 +49,7 @@ def fill_stratosphere(
 
 
 class BackgroundOxidants(Process):
-    """Sets Cl in proportion to OH, and the stratosphere from its ozone and sunlight."""
+    """Sets the stratosphere from its ozone and sunlight, and Cl from OH unless it is carried."""
 
     name = "background oxidants"
     reads = (
@@ -60,9 +61,11 @@ class BackgroundOxidants(Process):
 
     def __init__(self, settings: MercurySettings, context: Context) -> None:
         self._cl_per_oh = settings.cl_per_oh
+        self._has_chlorine = is_built_in("CL", context.species)
 
     def step(self, state: State, step: Step) -> None:
-        state["oxidant_cl"][:] = self._cl_per_oh * state["oxidant_oh"]
+        if not self._has_chlorine:
+            state["oxidant_cl"][:] = self._cl_per_oh * state["oxidant_oh"]
         pressure, tropopause, ozone, light, temperature, density = map(
             state.__getitem__, self.reads
         )

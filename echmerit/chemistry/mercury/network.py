@@ -3,21 +3,35 @@
 import dataclasses
 import functools
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from echmerit.chemistry import aqueous
 from echmerit.chemistry.aerosol import FINE, aerosol_areas
-from echmerit.chemistry.expression import ZERO, Expression, Term, product, substitute, symbol
+from echmerit.chemistry.expression import (
+    ZERO,
+    Expression,
+    Term,
+    as_expression,
+    maximum,
+    minimum,
+    product,
+    substitute,
+    symbol,
+)
 from echmerit.chemistry.kpp import BUILT_IN, Mechanism, Reaction, read_mechanism
 from echmerit.chemistry.mercury.settings import MercurySettings
 from echmerit.core.constants import AVOGADRO, MOLAR_MASS_AIR, MOLAR_MASS_WATER
 from echmerit.core.errors import InputError, suggest
-from echmerit.core.fields import AEROSOLS, CHLORINE, SHAH_OXIDANTS
+from echmerit.core.fields import AEROSOLS, CHLORINE, SALT_WATER, SHAH_OXIDANTS
 from echmerit.core.gases import lookup
+from echmerit.core.modes import SALT_MERCURY
 
 MECHANISM = BUILT_IN / "mercury.eqn"
 SHAH_MECHANISM = BUILT_IN / "mercury_shah2021.eqn"
+_SALT_MECHANISM = BUILT_IN / "mercury_salt.eqn"
+_HG2 = aqueous.Solubility(271.5, (1.4e6, 5300.0), (0.1, 0.0))  # HgCl2, for its transfer
 # Alternatives to other reactions, upper limits, and the reduction that the paper leaves out.
 OFF_BY_DEFAULT = ("gas_o3_fast", "gas_h2o2", "gas_no3", "gas_br_fast", "aq_ho2", "aq_o2m")
 
@@ -112,13 +126,39 @@ def _reachable(conversions: list[Conversion], tracers: set[str]) -> list[Convers
     return [one for one in conversions if one.reactant in made]
 
 
-def read_network(settings: MercurySettings, path: Path = MECHANISM) -> Network:
-    """Read a mechanism and apply the settings, or raise InputError."""
+def salt_tracer(label: str) -> str:
+    """Return the name of the mercury in the mode or bin of this label."""
+    return SALT_MERCURY.name + label
+
+
+def _in_salt(one: Conversion, gases: Sequence[str], label: str, sigma: float) -> list[Conversion]:
+    """Return a conversion of mercury_salt.eqn for one mode or bin, whose fields bear its label."""
+    own: dict[str, Term] = {field.name: symbol(field.name + label) for field in SALT_WATER}
+    radius = maximum(own["salt_radius"], 1e-9)
+    transfer = aqueous.mode_transfer(_HG2, radius, sigma, aqueous.diffusivity(_HG2))
+    is_wet = minimum(1e30 * as_expression(own["salt_water"]), 1.0)
+    rate = substitute(one.rate, own | {"salt_transfer": substitute(transfer, _FIELDS) * is_wet})
+    names = {SALT_MERCURY.name: salt_tracer(label)}
+    products = {names.get(name, name): share for name, share in one.products.items()}
+    reactants = gases if one.reactant == "HgII" else [names.get(one.reactant, one.reactant)]
+    return [Conversion(one.label, name, products, rate) for name in reactants]
+
+
+def read_network(
+    settings: MercurySettings, path: Path = MECHANISM, waters: Mapping[str, float] = {}
+) -> Network:
+    """Read a mechanism and apply the settings, or raise InputError.
+
+    `waters` holds the label and the width of each mode or bin in which mercury dissolves.
+    """
     equilibria = sorted(set(re.findall(r"\beq_\w+", path.read_text(encoding="utf-8"))))
     constants = {f"mercury_{name}": float(getattr(settings, name)) for name in _CONSTANTS}
     fields = [*(field.name for field in (*SHAH_OXIDANTS, CHLORINE)), *_CONDITIONS]
     mechanism = read_mechanism(path, [*equilibria, *constants, *fields])
-    labels = [*(reaction.label for reaction in mechanism.reactions), *equilibria]
+    salt = read_mechanism(_SALT_MECHANISM, ["salt_transfer", *(field.name for field in SALT_WATER)])
+    reactions = [(one, mechanism) for one in mechanism.reactions]
+    reactions += [(one, salt) for one in salt.reactions if waters]
+    labels = [*(reaction.label for reaction, _ in reactions), *equilibria]
     for label in settings.scale:
         if label not in labels:
             raise InputError(
@@ -129,9 +169,15 @@ def read_network(settings: MercurySettings, path: Path = MECHANISM) -> Network:
     }
     values: dict[str, Term] = {**_FIELDS, **constants, **{name: scale[name] for name in equilibria}}
     counts_as = {name: next(iter(mechanism.composition[name]), name) for name in mechanism.variable}
+    counts_as |= {salt_tracer(label): salt_tracer(label) for label in waters}
+    taken_up = [one.reactants[0] for one in mechanism.reactions if one.label.startswith("uptake_")]
     conversions = []
-    for reaction in mechanism.reactions:
+    for reaction, source in reactions:
         scaled = dataclasses.replace(reaction, rate=reaction.rate * scale[reaction.label])
-        conversions.append(_conversion(scaled, mechanism, values))
+        one = _conversion(scaled, source, values)
+        if source is salt:
+            conversions += [n for water in waters.items() for n in _in_salt(one, taken_up, *water)]
+        else:
+            conversions.append(one)
     active = [one for one in conversions if one.rate is not ZERO]
     return Network(counts_as, tuple(_reachable(active, set(counts_as.values()))))

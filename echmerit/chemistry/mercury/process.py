@@ -7,8 +7,9 @@ from echmerit.chemistry.mercury.settings import MercurySettings
 from echmerit.chemistry.mercury.stage import LAND_DROPLETS, SEA_DROPLETS, stage_of
 from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
-from echmerit.core.fields import CHLORINE, LAND, LEVEL, OXIDANTS, SHAH_OXIDANTS, Field
+from echmerit.core.fields import CHLORINE, LAND, LEVEL, OXIDANTS, SALT_WATER, SHAH_OXIDANTS, Field
 from echmerit.core.jit import kernel
+from echmerit.core.modes import COARSE, carried_modes
 from echmerit.core.process import Context, Process
 from echmerit.core.state import State
 
@@ -55,8 +56,9 @@ class MercuryChemistry(Process):
     updates = ("tracers",)
 
     def __init__(self, mercury: MercurySettings, context: Context, shah: bool = False) -> None:
-        self._stage, self._shah = stage_of(mercury, shah), shah
-        oxidants = (*SHAH_OXIDANTS, CHLORINE) if shah else OXIDANTS
+        waters = {"": COARSE.sigma} if carried_modes(context.species) else {}
+        self._stage, self._shah = stage_of(mercury, shah, waters), shah
+        oxidants = (*SHAH_OXIDANTS, CHLORINE, *SALT_WATER * len(waters)) if shah else OXIDANTS
         self._conditions = (*_CONDITIONS, *(field.name for field in oxidants))
         self.reads = (
             *self._conditions,

@@ -12,7 +12,7 @@ from echmerit.chemistry.mercury.tape import Tape
 from echmerit.core.arrays import FloatArray
 from echmerit.core.constants import GAS_CONSTANT, MOLAR_MASS_AIR, MOLAR_MASS_WATER, WATER_DENSITY
 from echmerit.core.errors import InputError, suggest
-from echmerit.core.fields import CHLORINE, SHAH_OXIDANTS
+from echmerit.core.fields import CHLORINE, SALT_WATER, SHAH_OXIDANTS
 
 _DRY = 1e-12  # a cloud fraction below which there is no cloud, so that dividing by it is safe
 
@@ -29,6 +29,12 @@ _SHAH_PATHWAYS = {
     "evaporation": ("HgP", "HgCl2", True),
     "photoreduction": ("HgP", "Hg0", False),
 }
+_SALT_PATHWAYS = {
+    "salt_from_hg0": ("Hg0", "HgSalt", True),
+    "salt_from_brhgoh": ("BrHgOH", "HgSalt", False),
+    "salt_from_hohgoh": ("HOHgOH", "HgSalt", False),
+    "salt_from_hgcl2": ("HgCl2", "HgSalt", True),
+}
 SEA_DROPLETS, LAND_DROPLETS = 10e-6, 6e-6  # radii [m]
 
 
@@ -39,6 +45,8 @@ class MercuryStage:
         tracers: The species that react.
         pathways: For each pathway, the change of each tracer per mercury converted.
     """
+
+    _salt: tuple[str, ...] = ()  # the fields of the modes or bins
 
     def __init__(self, settings: MercurySettings, mechanism: Path = MECHANISM) -> None:
         network, self._cl_per_oh = read_network(settings, mechanism), settings.cl_per_oh
@@ -95,6 +103,7 @@ class MercuryStage:
             h2o: Water vapour [mol mol-1], which swells the aerosol.
         """
         values = dict.fromkeys((field.name for field in (*SHAH_OXIDANTS, CHLORINE)), 0.0)
+        values |= dict.fromkeys(self._salt, 0.0)
         values["oxidant_cl"] = self._cl_per_oh * oxidants.get("oxidant_oh", 0.0)
         for name in oxidants:
             if name not in values:
@@ -118,13 +127,19 @@ class MercuryStage:
 
 
 class ShahStage(MercuryStage):
-    """The same for mechanism shah2021, in which cloud is one more surface."""
+    """The same for mechanism shah2021, in which cloud is one more surface.
 
-    def __init__(self, settings: MercurySettings) -> None:
-        network, self._cl_per_oh = read_network(settings, SHAH_MECHANISM), settings.cl_per_oh
-        self.tracers = network.tracers
-        self.pathways = {name: {a: -1.0, b: 1.0} for name, (a, b, _) in _SHAH_PATHWAYS.items()}
-        self._clear = Tape(transfer_formulas(network, _SHAH_PATHWAYS.values()))
+    `waters` holds the label and the width of each mode or bin in which mercury dissolves. Only one
+    without a label has pathways.
+    """
+
+    def __init__(self, settings: MercurySettings, waters: Mapping[str, float] = {}) -> None:
+        network = read_network(settings, SHAH_MECHANISM, waters)
+        self.tracers, self._cl_per_oh = network.tracers, settings.cl_per_oh
+        self._salt = tuple(field.name + label for field in SALT_WATER for label in waters)
+        pairs = _SHAH_PATHWAYS | (_SALT_PATHWAYS if "" in waters else {})
+        self.pathways = {name: {a: -1.0, b: 1.0} for name, (a, b, _) in pairs.items()}
+        self._clear = Tape(transfer_formulas(network, pairs.values()))
 
     def advance(self, cells: Mapping[str, FloatArray]) -> FloatArray:
         fraction = np.clip(cells["cloud_fraction"], _DRY, 1.0)
@@ -134,5 +149,7 @@ class ShahStage(MercuryStage):
         return self._clear(inputs).reshape(-1, *cells["dt"].shape)
 
 
-def stage_of(settings: MercurySettings, shah: bool) -> MercuryStage:
-    return ShahStage(settings) if shah else MercuryStage(settings)
+def stage_of(
+    settings: MercurySettings, shah: bool, waters: Mapping[str, float] = {}
+) -> MercuryStage:
+    return ShahStage(settings, waters) if shah else MercuryStage(settings)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from echmerit.chemistry.expression import (
+    ONE,
     ZERO,
     Expression,
     apply,
@@ -94,7 +95,7 @@ def _assigned(name: str, values: Iterable[Expression]) -> list[Assignment]:
     return [(f"{name}:{i}", value) for i, value in enumerate(values)]
 
 
-def _stages(size: int) -> Iterator[tuple[str, list[Assignment]]]:
+def _stages(size: int, clips: bool) -> Iterator[tuple[str, list[Assignment]]]:
     """Yield the arithmetic between the linear solves of Rodas3 (Sandu et al. 1997).
 
     A stage leaves its right-hand side in "b". The shift is 2 / h.
@@ -108,17 +109,19 @@ def _stages(size: int) -> Iterator[tuple[str, list[Assignment]]]:
     yield "stage4", _assigned("b", fourth)
     yield "complete", _assigned("b", (b[i] + a[i] for i in span))
     yield "grow", [("growth", 0.9 * exp(log(symbol("norm")) * (-1.0 / 6.0)))]
-    kept = (where(symbol("accepted"), maximum(new[i], 0.0), y[i]) for i in span)
+    kept = (
+        where(symbol("accepted"), maximum(new[i], 0.0) if clips else new[i], y[i]) for i in span
+    )
     yield "commit", _assigned("y", kept)
 
 
-def _norm(system: System) -> Expression:
+def _norm(system: System, scales: Sequence[Expression], floors: Sequence[Expression]) -> Expression:
     """Return the mean square of the errors "b:i" over their tolerances at the new values "a:i"."""
     at_a = {f"C:{name}": symbol(f"a:{i}") for i, name in enumerate(system.species)}
     squares = ZERO
-    for i, name in enumerate(system.species):
-        scale = maximum(substitute(system.scales.get(name, concentration(name)), at_a), 0.0)
-        squares += (symbol(f"b:{i}") / (symbol("absolute") + symbol("relative") * scale)) ** 2
+    for i, (scale, floor) in enumerate(zip(scales, floors, strict=True)):
+        relative = symbol("relative") * maximum(substitute(scale, at_a), 0.0)
+        squares += (symbol(f"b:{i}") / (symbol("absolute") * floor + relative)) ** 2
     return squares * (1.0 / min(len(system.species), _MOST_DILUTION))
 
 
@@ -130,7 +133,10 @@ def compile_system(system: System, exact: bool) -> Code:
     concentrations within its rate constant. That halves the cost of CBM-Z's LU decomposition.
     """
     size = len(system.species)
-    constants, rates = _hoist([flux.rate for flux in system.fluxes])
+    scales = [system.scales.get(name, concentration(name)) for name in system.species]
+    floors = [system.floors.get(name, ONE) for name in system.species]
+    constants, hoisted = _hoist([*(flux.rate for flux in system.fluxes), *scales, *floors])
+    rates, scales, floors = hoisted[: -2 * size], hoisted[-2 * size : -size], hoisted[-size:]
     tendency, matrix = _derivatives(system, rates, exact)
     lu = SparseLU(size, matrix)
     factor = list(lu.factor())
@@ -153,8 +159,8 @@ def compile_system(system: System, exact: bool) -> Code:
     assembly.add("tendency", _assigned("b", tendency))
     assembly.add("factor", factor)
     assembly.add("solve", lu.solve("a", "half", "b"))
-    assembly.add("measure", [("norm", _norm(system))])
-    for name, assignments in _stages(size):
+    assembly.add("measure", [("norm", _norm(system, scales, floors))])
+    for name, assignments in _stages(size, system.clips):
         assembly.add(name, assignments)
     engine = load(assembly.text())
     routines = np.array([engine.get_function_address(name) for name in ROUTINES], dtype=np.int64)

@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import BOLTZMANN, GRAVITY, MELTING_POINT, VON_KARMAN
+from echmerit.core.constants import BOLTZMANN, GRAVITY, R_DRY, VON_KARMAN
 from echmerit.core.fields import WATER
 from echmerit.core.jit import inline, kernel
 from echmerit.core.species import Particles
+from echmerit.core.thermodynamics import air_viscosity, slip_factor
 from echmerit.core.vector_math import exp, log
 from echmerit.deposition.dry.surfaces import (
     AERODYNAMIC,
@@ -36,20 +37,6 @@ def size_classes(particles: Particles) -> tuple[FloatArray, FloatArray]:
     """
     nodes, weights = np.polynomial.hermite_e.hermegauss(_N_CLASSES)
     return 0.5 * particles.diameter * particles.sigma**nodes, weights / weights.sum()
-
-
-@inline
-def air_viscosity(temperature: float) -> float:
-    """Return the dynamic viscosity [kg m-1 s-1] at a temperature [K] (Pruppacher and Klett)."""
-    celsius = temperature - MELTING_POINT
-    return (1.718 + 0.0049 * celsius - 1.2e-5 * min(celsius, 0.0) ** 2) * 1e-5
-
-
-@inline
-def slip_factor(radius: float, temperature: float, pressure: float) -> float:
-    """Return Cunningham's factor for a radius [m] at T [K] and p [Pa]: Kerkweg et al., Eq. 16."""
-    knudsen = (6.6e-8 * 101325.0 / 293.15) * temperature / (pressure * radius)
-    return 1.0 + knudsen * (1.257 + 0.4 * exp(-1.1 / knudsen))
 
 
 @inline
@@ -82,6 +69,19 @@ def onto_water(
     turbulent = drag * (1.0 / (1.0 - VON_KARMAN))
     film = drag * (1.0 / VON_KARMAN) * (brownian + impaction(friction_velocity, stokes_scale))
     return turbulent * film / (turbulent + film + fall)
+
+
+@kernel
+def over_sea(
+    radius: float, density: float, temperature: float, pressure: float, wind: float, drag: float
+) -> float:
+    """Return that velocity with settling [m s-1], for one wet radius [m] in neutral air."""
+    viscosity, slip = air_viscosity(temperature), slip_factor(radius, temperature, pressure)
+    air_density = pressure / (R_DRY * temperature)
+    fall, kinematic = fall_speed(radius, density, slip, viscosity), viscosity / air_density
+    diffusivity = BOLTZMANN * temperature * slip / (6.0 * math.pi * viscosity * radius)
+    brownian, stokes_scale = math.sqrt(diffusivity / kinematic), fall / (GRAVITY * kinematic)
+    return fall + onto_water(wind, wind * math.sqrt(drag), brownian, stokes_scale, fall)
 
 
 @kernel

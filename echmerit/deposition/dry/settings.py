@@ -15,6 +15,11 @@ class DryDepositionSettings:
         minimum=0.0,
         maximum=1.0,
     )
+    particles: str = setting(
+        "echmerit",
+        "Scheme for particles of a fixed size. The modes of mecca-aero always use DRYDEP's",
+        choices=("echmerit", "drydep"),
+    )
     settling: str = setting(
         "upwind",
         "Scheme for falling particles: SEDI's of order zero or one",

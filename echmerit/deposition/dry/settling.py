@@ -6,19 +6,19 @@ import numpy as np
 
 from echmerit.core.arrays import FloatArray
 from echmerit.core.jit import inline, kernel
-from echmerit.core.species import Particles
-from echmerit.deposition.dry.particles import air_viscosity, fall_speed, slip_factor
+from echmerit.core.thermodynamics import air_viscosity, slip_factor
+from echmerit.deposition.dry.particles import fall_speed
 
 
-def slinn_factor(particles: Particles) -> float:
+def slinn_factor(sigma: float) -> float:
     """Return a mode's mean fall speed over that of its median particle: Eq. 17."""
-    return math.exp(2.0 * math.log(particles.sigma) ** 2)
+    return math.exp(2.0 * math.log(sigma) ** 2)
 
 
 @kernel
 def find_leaving(
-    radius: float,
-    density: float,
+    radius: FloatArray,
+    density: FloatArray,
     seconds: float,
     temperature: FloatArray,
     pressure: FloatArray,
@@ -29,9 +29,9 @@ def find_leaving(
     """Fill the share of each layer that particles [m, kg m-3] fall through: Eq. 18, capped at 1."""
     for k in range(leaving.shape[0]):
         for i in range(leaving.shape[1]):
-            slip = slip_factor(radius, temperature[k, i], pressure[k, i])
-            excess = max(density - air_density[k, i], 0.0)
-            speed = fall_speed(radius, excess, slip, air_viscosity(temperature[k, i]))
+            slip = slip_factor(radius[k, i], temperature[k, i], pressure[k, i])
+            excess = max(density[k, i] - air_density[k, i], 0.0)
+            speed = fall_speed(radius[k, i], excess, slip, air_viscosity(temperature[k, i]))
             leaving[k, i] = min(speed * seconds * air_density[k, i] / air_mass[k, i], 1.0)
 
 

@@ -1,5 +1,7 @@
 """Wet deposition by large-scale clouds, and by all precipitation below its cloud."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from echmerit.core.arrays import FloatArray, IntArray
@@ -72,7 +74,10 @@ def carry_down(
 
 
 class Scavenging(Process):
-    """Rain-out and wash-out. Scavenging inside updraughts is part of convective transport."""
+    """Rain-out and wash-out. Scavenging inside updraughts is part of convective transport.
+
+    Gases that are `kinetic` enter liquid water in another process, and meet only the ice here.
+    """
 
     name = "wet deposition"
     reads = (
@@ -88,10 +93,15 @@ class Scavenging(Process):
     )
     updates = ("tracers",)
 
-    def __init__(self, settings: WetDepositionSettings, context: Context) -> None:
+    def __init__(
+        self, settings: WetDepositionSettings, context: Context, kinetic: Collection[str] = ()
+    ) -> None:
         self._settings, self._weather_dt = settings, context.dt
         properties = enumerate(map(solubility, context.species))
         self._soluble = {index: one for index, one in properties if one is not None}
+        for index in map(context.species.index, kinetic):
+            if (one := self._soluble.pop(index, None)) and one.ice_partition:
+                self._soluble[index] = one._replace(henry=0.0)
         self._rainout = context.ledger.open("wet_deposition", "rainout")
         self._washout = context.ledger.open("wet_deposition", "washout")
 

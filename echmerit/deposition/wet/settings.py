@@ -9,6 +9,12 @@ from echmerit.core.settings import setting
 class WetDepositionSettings:
     """Scavenging by large-scale clouds, and below all clouds."""
 
+    scheme: str = setting(
+        "simple",
+        "How the oxidants' gases enter cloud water and rain: by a solubility at pH 5, or by SCAV's "
+        "kinetic transfer, with chemistry and a pH in the drops.",
+        choices=("simple", "kinetic"),
+    )
     rainout: bool = setting(True, "Remove tracers with the cloud water that turns to precipitation")
     washout: bool = setting(True, "Let falling rain and snow collect tracers outside clouds")
     convective_area: float = setting(

@@ -10,7 +10,8 @@ import numpy as np
 from echmerit.core.arrays import FloatArray
 from echmerit.core.constants import MOLAR_MASS_WATER, STANDARD_PRESSURE, WATER_DENSITY
 from echmerit.core.jit import inline, kernel
-from echmerit.core.solubility import Solubility, air_per_ice, air_per_water
+from echmerit.core.solubility import Solubility, air_per_ice, air_per_water, raindrop
+from echmerit.core.thermodynamics import vapour_diffusivity
 from echmerit.core.vector_math import exp, log, power
 from echmerit.deposition.wet.rainout import lost_share
 
@@ -48,8 +49,7 @@ def describe_precipitation(
     """Return what all tracers share, from the fluxes [kg m-2 s-1] within the precipitating area.
 
     RAIN and SNOW are the water that passes in the step per volume of the layer [kg m-3]; STILL and
-    VENTILATED are `transfer_rates` x dt for a gas as light as water vapour. The drops' diameter is
-    0.9 mm x (p / mm h-1)^0.21 (Scott 1982) and their speed 130 m s-1 x (d / m)^1/2 (Kessler 1969).
+    VENTILATED are `transfer_rates` x dt for a gas as light as water vapour.
     """
     falling = np.empty((6, len(rain)))
     for i in range(len(rain)):
@@ -60,11 +60,10 @@ def describe_precipitation(
         falling[LOG_SNOW, i] = log(3600.0 * snow[i])
     for i in range(len(rain)):
         total, warmth = rain[i] + snow[i], temperature[i] / 273.15
-        diameter = 9e-4 * power(3600.0 * total + 1e-4, 0.21)
-        speed = 130.0 * math.sqrt(diameter * 1.2 / density[i])
-        # Pruppacher and Klett (1997), Eqs. 13-3 and 10-141.
+        diameter, speed = raindrop(total, density[i])
         pressure = density[i] * warmth * (STANDARD_PRESSURE / 1.293)
-        diffusivity = 2.11e-5 * power(warmth, 1.94) * STANDARD_PRESSURE / pressure
+        diffusivity = vapour_diffusivity(temperature[i], pressure)
+        # Pruppacher and Klett (1997), Eq. 10-141.
         viscosity = (1.718e-5 + 4.9e-8 * (temperature[i] - 273.15)) / density[i]
         rates = transfer_rates(total / WATER_DENSITY, diameter, speed, diffusivity, viscosity)
         falling[STILL, i], falling[VENTILATED, i] = rates[0] * dt, rates[1] * dt

@@ -37,8 +37,8 @@ def test_slip_and_fall_speed():
 
 def test_the_mass_of_a_mode_falls_faster_than_its_median_particle():
     mode = Particles(2.0 * math.exp(3.0 * math.log(2.0) ** 2), 2.0, 1000.0)  # number median 1
-    assert slinn_factor(mode) == approx(2.614, rel=CLOSE)
-    assert slinn_factor(mode) * (0.5 * mode.diameter) ** 2 == approx(46.69, rel=CLOSE)
+    assert slinn_factor(mode.sigma) == approx(2.614, rel=CLOSE)
+    assert slinn_factor(mode.sigma) * (0.5 * mode.diameter) ** 2 == approx(46.69, rel=CLOSE)
     radii, weights = size_classes(mode)
     assert (weights * radii**2).sum() == approx(46.69, rel=CLOSE)
 

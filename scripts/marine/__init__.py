@@ -1,0 +1,1 @@
+"""The papers' marine cases, and the figures and pictures of docs/marine.md."""
