@@ -8,8 +8,9 @@ import numpy as np
 from echmerit.config.description import Config
 from echmerit.core.arrays import FloatArray
 from echmerit.core.constants import GRAVITY, R_DRY, STANDARD_PRESSURE
+from echmerit.core.gases import VAPOUR
 from echmerit.core.grid import Grid, Levels
-from echmerit.core.modes import SALT_MERCURY
+from echmerit.core.modes import MODES, MOLAR_MASSES, SALT_MERCURY, carried_modes
 from echmerit.core.process import Context
 from echmerit.core.species import MERCURY, SHAH_MERCURY
 from echmerit.core.state import State
@@ -23,6 +24,11 @@ from echmerit.io.spun_up import read_spun_up
 from echmerit.io.vertical import interpolate
 
 _LAPSE_RATE = 0.0065  # K m-1, of air below another grid's ground
+# The modes' tracers that join a bulk tracer in a run without modes, and their factors of mass.
+_BULK_FORMS = {
+    "H2SO4": {mode.tracer("SO4"): VAPOUR.molar_mass / MOLAR_MASSES["SO4"] for mode in MODES[:-1]},
+    "HgP": {SALT_MERCURY.name: 1.0},
+}
 
 
 class Beginning:
@@ -72,10 +78,14 @@ class Branch(Beginning):
         self._to_columns = Bilinear(self._grid.lat, self._grid.lon, columns.lat, columns.lon)
         with open_stamped(path, "restart") as file:
             self._shapes = {name: variable.shape for name, variable in file.variables.items()}
+        leaves_modes = f"tracer.{SALT_MERCURY.name}" in self._shapes and not carried_modes(
+            context.species
+        )
+        self._from_modes = _BULK_FORMS if leaves_modes else {}
         lacking = [name for name in context.species.names if f"tracer.{name}" not in self._shapes]
         unused = [
             one.name
-            for one in dict.fromkeys((*MERCURY, *SHAH_MERCURY, SALT_MERCURY))
+            for one in dict.fromkeys((*MERCURY, *SHAH_MERCURY))
             if f"tracer.{one.name}" in self._shapes and one.name not in context.species
         ]
         moved = f", interpolated from T{header['truncation']} L{header['levels']}"
@@ -121,7 +131,10 @@ class Branch(Beginning):
         )
         for name in state.species.names:
             if f"tracer.{name}" in self._shapes:
-                state.tracer(name)[:] = between_levels(self._read(f"tracer.{name}"), theirs, ours)
+                stored = self._read(f"tracer.{name}")
+                for part, factor in self._from_modes.get(name, {}).items():
+                    stored += factor * self._read(f"tracer.{part}")
+                state.tracer(name)[:] = between_levels(stored, theirs, ours)
         if self._same:
             memory = restart.Memory.of_fields(state)
             for arrays in (memory.by_column, memory.whole):

@@ -81,16 +81,18 @@ def with_tracers(system: System, modes: Sequence[Mode], waters: Sequence[Solutio
 def on_the_modes(cloudy: System, reacting: Sequence[Mode]) -> System:
     """Return a cloud whose droplets form on the accumulation mode, and leave their sulphate there.
 
-    The cloud hands back the other ions as they were, since its part of a cell has no brine.
+    The mode's ammonium becomes ammonia, which the droplets take up again as their pH allows. The
+    cloud hands back the other ions as they were, since its part of a cell has no brine.
     """
-    before = _ratio(ACCUMULATION, "SO4")
-    nuclei = {"X:H2SO4": symbol("X:H2SO4") + before}
+    before, ammonium = _ratio(ACCUMULATION, "SO4"), _ratio(ACCUMULATION, "NH4")
+    nuclei = {"X:H2SO4": symbol("X:H2SO4") + before, "X:NH3": symbol("X:NH3") + ammonium}
     results = dict(cloudy.results)
     for mode in reacting:
         results |= {f"X:{mode.tracer(n)}": _ratio(mode, n) for n in (*FAMILIES, "ACID", "ALK")}
     after, results["X:H2SO4"] = results["X:H2SO4"], ZERO
     results[f"X:{ACCUMULATION.tracer('SO4')}"] = after
-    acid = _ratio(ACCUMULATION, "ACID") + 2.0 * (after - before)
+    acid = _ratio(ACCUMULATION, "ACID") + 2.0 * (after - before) + ammonium
+    results[f"X:{ACCUMULATION.tracer('NH4')}"] = ZERO
     results[f"X:{ACCUMULATION.tracer('ACID')}"] = maximum(acid, 0.0)
     start = {name: substitute(value, nuclei) for name, value in cloudy.start.items()}
     return replace(cloudy, start=start, results=results)
@@ -104,7 +106,7 @@ class MarineChemistry(OxidantChemistry):
         self._modes = SALT_MODES if settings.aerosol.accumulation_mode else (COARSE,)
         both = equations(settings)
         both = Equations(both.clear, both.cloudy and on_the_modes(both.cloudy, self._modes))
-        given = ["MODE_AREA", "METHYL_BROMIDE", "BRINE"]
+        given = ["MODE_AREA", "METHYL_BROMIDE", "BRINE", "RESOLVED"]
         given += [name + _label(m) for m in self._modes for name in ("WATER", "RADIUS", "WET")]
         found = [CHLORINE.name, *SALT_SOLUTES, *(mode.field("ph") for mode in self._modes)]
         super().__init__(settings, context, both, given, found)
@@ -146,6 +148,7 @@ class MarineChemistry(OxidantChemistry):
     def _describe_aerosol(self, state: State) -> None:
         area = self._row("MODE_AREA")
         area[:], self._row("METHYL_BROMIDE")[:] = 0.0, _METHYL_BROMIDE
+        self._row("RESOLVED")[:] = 1.0
         troposphere = state["pressure"] > state["tropopause_pressure"]
         for mode in MODES:
             surface = state[mode.field("area")]

@@ -124,9 +124,16 @@ class KineticScavenging(Process):
             r * n for r, n in zip(settings.cloud.radii, settings.cloud.shares, strict=True)
         )
         self._labels, self._weather_dt, species = labels, context.dt, context.species
+        self._least_brine = settings.aerosol.minimum_water
         available = equations(settings).clear.species
         system, water = drop_system(available)
         self._batch, self._modal = Batch(system, settings), bool(carried_modes(species))
+        modal = {ACCUMULATION.tracer("SO4"): 1.0, ACCUMULATION.tracer("NH4"): -0.5}
+        self._nuclei = {  # moles of sulphuric acid in the droplets, for a kilogram of each tracer
+            name: acid * species[name].in_droplets / species[name].molar_mass
+            for name, acid in (modal if self._modal else {"H2SO4": 1.0}).items()
+            if name in species
+        }
         radicals = [name for name in available if name in SHORT_LIVED]
         self._radicals = {name: radicals.index(name) for name in radicals if name in system.start}
         self.gases = tuple(n for n in available if n in system.start and n not in radicals)
@@ -190,11 +197,9 @@ class KineticScavenging(Process):
         water = converted * (dt / self._weather_dt) * density / (WATER_DENSITY * share)
         wet = np.flatnonzero((water > _LEAST_WATER) & (formed > 0.0) & (share > 1e-6))
         here, nuclei = columns[wet], np.zeros((len(load), len(wet)))
-        sulphate = ACCUMULATION.tracer("SO4") if self._modal else "H2SO4"
-        if sulphate in state.species:
-            one = state.species[sulphate]
-            nuclei[-1] = state.tracer(sulphate)[k, here] * (one.in_droplets / one.molar_mass)
-            nuclei[-1] *= share[wet] * state["air_mass"][k, here]
+        for name, acid in self._nuclei.items():
+            nuclei[-1] += acid * state.tracer(name)[k, here]
+        nuclei[-1] = np.maximum(nuclei[-1], 0.0) * share[wet] * state["air_mass"][k, here]
         drops = {"RADIUS": self._radius, "SPEED": 0.0, "VISCOSITY": 1.0}
         drops_now = {"WATER": water[wet], "CONTACT": (lost / rate)[wet]}
         taken, _ = self._meet(state, k, here, share[wet], nuclei, drops | drops_now)
@@ -262,10 +267,12 @@ class KineticScavenging(Process):
         return cells[: len(load)] * moles, after["ACID"]
 
     def _release(self, state: State, k: int, here: IntArray, load: FloatArray) -> None:
-        """Give a load [mol m-2] back to a level. Sulphate joins the largest mode, if any."""
+        """Give a load [mol m-2] back to a level. Sulphate joins the largest mode that is there."""
         for amount, left in zip(load / state["air_mass"][k, here], self._residues, strict=True):
             for gas in left:
                 if gas == "H2SO4" and self._modal:
-                    add_sulphuric_acid(state, COARSE, amount, (k, here))
+                    salty = state[COARSE.field("water")][k, here] >= self._least_brine
+                    add_sulphuric_acid(state, COARSE, amount * salty, (k, here))
+                    add_sulphuric_acid(state, ACCUMULATION, amount * ~salty, (k, here))
                 else:
                     state.tracer(gas)[k, here] += amount * state.species[gas].molar_mass

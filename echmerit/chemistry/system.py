@@ -69,15 +69,17 @@ def gas_system(mechanism: Mechanism, shah: bool = False, modal: bool = False) ->
     """Return a mechanism's equations in clear air, or raise InputError.
 
     With `shah`, it has bulk aerosol and reports bromine. With `modal` too, it reports Cl, and the
-    input "MODE_AREA" [cm2 cm-3] stands for all of the fine aerosol's surface but the organics'.
+    input "MODE_AREA" [cm2 cm-3] adds to the fine aerosol's surface. Where the input "RESOLVED" is
+    1, modes or bins hold the sulphate, and H2SO4 is a vapour without a surface.
     """
     names = gases(mechanism)
     known = {**FIXED_GASES, **{name: concentration(name) for name in names}}
     declared = (*mechanism.variable, *mechanism.fixed)
     terms = {f"C:{name}": known[name.upper()] for name in declared if name.upper() in known}
-    terms |= aerosol_areas({"ORGANICS"} if modal else names if shah else {"H2SO4"} & set(names))
+    terms |= aerosol_areas(names if shah else {"H2SO4"}.intersection(names))
     if modal:
-        terms["AEROSOL_AREA"] += symbol("MODE_AREA")
+        bulk = {"X:H2SO4": symbol("X:H2SO4") * (1.0 - symbol("RESOLVED"))}
+        terms["AEROSOL_AREA"] = substitute(terms["AEROSOL_AREA"], bulk) + symbol("MODE_AREA")
     fluxes = []
     for reaction in mechanism.reactions:
         read = sorted(name[2:] for name in reaction.rate.symbols if name.startswith("C:"))

@@ -69,6 +69,7 @@ class MarineBox:
         values = self._reactor.values
         values |= {"TEMP": box.temperature, "PRESS": box.pressure, "M": self._air}
         values |= {"H2O": box.h2o * self._air, **dict.fromkeys(THIN_CLOUD, 0.0)}
+        values |= dict.fromkeys(("BRINE", "RESOLVED"), float(count > 0))
         values |= {f"X:{name}": first[name] for name in self._gases}
         values |= {f"SOURCE:{name}": rate for name, rate in self._sources.items()}
         values |= {f"LOSS:{name}": rate for name, rate in self._losses.items()}

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 
 from echmerit.core.constants import MOLAR_MASS_HG
-from echmerit.core.gases import GASES
+from echmerit.core.gases import GASES, is_built_in
+from echmerit.core.species import SpeciesTable
 from echmerit.emissions import speciation as split
 
 
@@ -75,7 +76,10 @@ _OWN_YIELDS = {
 }
 
 
-def yields_of(source: str, quantity: str) -> split.Yields:
+def yields_of(source: str, quantity: str, species: SpeciesTable) -> split.Yields:
+    """Return what a quantity becomes in a run that carries these species."""
+    if (source, quantity) == ("ocean", "so2") and is_built_in("DMS", species):
+        return split.DMS
     return _OWN_YIELDS.get((source, quantity), QUANTITIES[quantity].yields)
 
 

@@ -63,6 +63,7 @@ class Inventory:
                 f"{entry.file} is for T{self.header.grid.truncation}, and the run is T{wanted}. "
                 f"Prepare it again with --truncation {wanted}.",
             )
+        self._species = context.species
         self._labels: list[Label] = []
 
     def join(self, scenario: Scenario) -> None:
@@ -71,7 +72,7 @@ class Inventory:
             Label(key, entry.source, sector, quantity, species)
             for quantity, parts in self.header.parts.items()
             for sector in dict.fromkeys(part.sector for part in parts)
-            for species in yields_of(entry.source, quantity)
+            for species in yields_of(entry.source, quantity, self._species)
         ]
         labels = scenario.choose(labels, "sector", entry.sectors, f"{key}.sectors")
         self._labels = scenario.choose(labels, "quantity", entry.species, f"{key}.species")
@@ -84,7 +85,7 @@ class Inventory:
         species: dict[Heights, dict[str, None]] = {}
         for label in filter(scenario.is_on, self._labels):
             scale = _section_factor(settings, label, entry.mode == "add", self._refuse)
-            scale *= yields_of(entry.source, label.quantity)[label.species]
+            scale *= yields_of(entry.source, label.quantity, self._species)[label.species]
             effect = scenario.effect(label)
             by_patch = (
                 1.0 if effect.by_country is None else effect.by_country[self._owners(scenario)]

@@ -83,6 +83,18 @@ def test_bro_peaks_in_the_morning_and_the_evening(tmp_path):
     assert min(morning, evening) > 1.5 * noon > 1e-13
 
 
+@pytest.mark.parametrize("opened", ["", 'held = ["O3"]'], ids=["closed", "open"])
+def test_without_bins_sulphate_is_the_bulk_surface_of_shah2021(tmp_path, opened):
+    text = (
+        f'[box]\nlength = "1h"\n{opened}\ninitial = {{ H2SO4 = 1e-9, HOBr = 1e-11, HBr = 1e-11 }}'
+    )
+    made = []
+    for mechanism in ("shah2021", "mecca-aero"):
+        (folder := tmp_path / mechanism).mkdir()
+        made.append(float(run("box", text, folder, f"chemistry.mechanism={mechanism}").br2[-1]))
+    assert made[0] > 5e-12 and made[1] == pytest.approx(made[0], rel=1e-3, abs=0)
+
+
 def test_an_open_box_tends_to_its_emission_over_its_deposition(tmp_path):
     text = '[box]\nlength = "10h"\ndepth = 100.0\nheld = ["CO"]\ninitial = { CO = 1e-7 }\n'
     text += "emission = { co = 1e12, HCOOH = 1e10, Hg0 = 1e3 }\ndeposition = { HCOOH = 0.005 }"

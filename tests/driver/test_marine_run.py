@@ -11,7 +11,9 @@ from echmerit.chemistry.solver import batch
 from echmerit.config.presets import preset_text
 from echmerit.core.clock import Step
 from echmerit.core.errors import InputError
+from echmerit.core.modes import MOLAR_MASSES
 from echmerit.driver.column import ColumnModel
+from echmerit.io.budget import Budget
 from tests.driver.runs import assert_same_results, launch
 
 MARINE = "chemistry.mechanism=mecca-aero", "wet_deposition.scheme=kinetic", "run.length=160min"
@@ -35,6 +37,13 @@ def test_two_ranks_and_a_restart_change_no_bit_and_the_budget_closes(tmp_path):
     assert 4.0 < -np.log10(run.rain_acid.median()) < 6.0
     assert run.hgp_salt.max() > 0.0 and run.dms.max() > 1e-12
     assert 20e-12 < run.so4_accumulation.mean() < 1e-9 and run.h2so4.median() < 1e-12
+
+    settings = ["chemistry.mechanism=shah2021", f"run.initial={max(one.glob('out/restart_*.nc'))}"]
+    bulk = Model(Config.from_dict({}, settings))
+    sulphate = bulk.state.tracer("H2SO4")[-1].mean() * 28.9647 / 98.08
+    assert sulphate == pytest.approx(float(run.so4_accumulation.mean()), rel=0.1, abs=0)
+    left = Budget.read(one / "out").burden_end.sum()
+    assert bulk.budget().burden_start.sum() == pytest.approx(left, rel=1e-12)
 
 
 def stormy_column(*settings):
@@ -72,6 +81,19 @@ def test_the_chemistry_keeps_chlorine_and_sulphur_in_clear_and_cloudy_air(both):
     assert state["reacting_coarse"][-3:].all() and state["cloud_h"][-3].all()
     assert (abs(state.tracer("HCL")[-1] / acid[-1] - 1.0) > 1e-3).all()
     assert (both == "true") == ("ph_accumulation" in state)
+
+
+def test_the_accumulation_mode_s_ammonium_neutralises_its_cloud():
+    acidity = []
+    for ammonium in (0.0, 2e-9):
+        model, chemistry = stormy_column("chemistry.aerosol.accumulation_mode=true")
+        state = model.state
+        state["cloud_fraction"][-3], state["cloud_liquid"][-3] = 1.0, 2e-4
+        for ion, ratio in {"SO4": 1e-9, "NH4": ammonium}.items():
+            state.tracer(f"{ion}_ACCUMULATION")[-3] = ratio * MOLAR_MASSES[ion] / 28.9647e-3
+        chemistry.step(state, Step(model.time, 2400.0))
+        acidity.append(state["cloud_h"][-3, 0])
+    assert acidity[1] < 0.5 * acidity[0]
 
 
 @pytest.mark.parametrize("seulex", [True, False], ids=["solved again", "gases alone"])

@@ -12,7 +12,7 @@ import xarray as xr
 
 from echmerit import Config, Model
 from echmerit.core.errors import InputError
-from echmerit.core.gases import GASES
+from echmerit.core.gases import GASES, lookup
 from tests.emissions.support import build_emissions, emitted, mercury, run_once, scenario
 from tests.prepare.emissions.files import YEAR, area, axes, dataset, flux_of, prepare, save, years
 from tests.support import ROOT, make_context, outside_file
@@ -102,6 +102,19 @@ def test_streets_has_its_regional_totals(tmp_path):
     for name, published in (("East Asia", 532.3), ("USA", 127.6)):
         kept = mercury(changes=[{"scale": 0, "regions": name, "outside": True}], **table)
         assert kept.sum() * 365.0 / 365.25 == pytest.approx(published, rel=0.02)
+
+
+@pytest.mark.parametrize("gas", ["SO2", "DMS"])
+def test_the_ocean_s_sulphur_is_dms_in_a_run_that_carries_it(tmp_path, gas):
+    flux = flux_of(1e9, coords=axes(1.0))
+    path = prepare(save(tmp_path, dataset(axes(1.0), so2=flux)))
+    context = make_context(species=[lookup(name) for name in dict.fromkeys(["SO2", gas])])
+    others = dict.fromkeys(("anthropogenic", "fires", "volcanoes"), 0)
+    settings = scenario(inventories=[{"file": path, "source": "ocean"}], precursors=others)
+    aloft, ground = emitted(run_once(settings, context, dt=1.0))
+    moles = ((aloft + ground) * context.columns.area).sum(axis=1) * YEAR / lookup(gas).molar_mass
+    assert moles[-1] == pytest.approx(1e9 / 64.06e-3, rel=1e-3)
+    assert moles.sum() == moles[-1]
 
 
 def test_heights_are_kept(own):
