@@ -7,7 +7,7 @@ import numpy as np
 
 from echmerit.config.description import Config
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import GRAVITY, R_DRY, STANDARD_PRESSURE
+from echmerit.core.constants import GRAVITY, R_DRY, STANDARD_LAPSE_RATE, STANDARD_PRESSURE
 from echmerit.core.grid import Grid, Levels
 from echmerit.core.modes import SALT_MERCURY
 from echmerit.core.process import Context
@@ -21,8 +21,6 @@ from echmerit.io.inputs import Inputs
 from echmerit.io.nudging_file import LONGEST_GAP, WORDS, coverage, is_prepared, list_records
 from echmerit.io.spun_up import read_spun_up
 from echmerit.io.vertical import interpolate
-
-_LAPSE_RATE = 0.0065  # K m-1, of air below another grid's ground
 
 
 class Beginning:
@@ -103,7 +101,8 @@ class Branch(Beginning):
         theirs = Inputs(self._grid, self._grid.columns()).whole("surface", "orography")
         rise = context.inputs.local("surface", "orography") - self._to_columns(theirs)
         ground, lowest = self._read("surface_pressure"), self._read("temperature")[-1]
-        shift = np.exp(-GRAVITY * rise / (R_DRY * (lowest - 0.5 * _LAPSE_RATE * rise)))
+        # The air between the two grids' grounds has the standard lapse rate.
+        shift = np.exp(-GRAVITY * rise / (R_DRY * (lowest - 0.5 * STANDARD_LAPSE_RATE * rise)))
         state["surface_pressure"][:] = ground * shift
         source = self._levels.full_pressure(ground)
         targets = context.levels.full_pressure(state["surface_pressure"])
@@ -111,7 +110,7 @@ class Branch(Beginning):
             values = self._read(name)
             state[name][:] = [interpolate(values, source, target) for target in targets]
         below = np.maximum(targets / source[-1], 1.0)
-        state["temperature"][:] *= below ** (R_DRY * _LAPSE_RATE / GRAVITY)
+        state["temperature"][:] *= below ** (R_DRY * STANDARD_LAPSE_RATE / GRAVITY)
 
     def set_rest(self, state: State) -> None:
         super().set_rest(state)

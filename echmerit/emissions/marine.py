@@ -5,7 +5,7 @@ from scipy.special import gamma
 
 from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
-from echmerit.core.constants import AVOGADRO, SECONDS_PER_DAY
+from echmerit.core.constants import AVOGADRO, SECONDS_PER_YEAR
 from echmerit.core.fields import ICE, WATER, Field
 from echmerit.core.modes import (
     MOLAR_MASSES,
@@ -121,7 +121,7 @@ class MarineEmissions(Process):
             Field(mode.field("fresh"), "1", "share of the lowest level's particles that is new")
             for mode in self._modes
         )
-        per_second = settings.bromocarbons / (365.25 * SECONDS_PER_DAY)
+        per_second = settings.bromocarbons / SECONDS_PER_YEAR
         self._pattern = per_second * _bromocarbon_pattern(context)
 
     def step(self, state: State, step: Step) -> None:

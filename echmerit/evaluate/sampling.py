@@ -9,7 +9,7 @@ import netCDF4
 import numpy as np
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import EPSILON, GRAVITY, R_DRY
+from echmerit.core.constants import GRAVITY, R_DRY, VIRTUAL
 from echmerit.core.errors import InputError
 from echmerit.core.grid import Grid
 from echmerit.evaluate.observation import Site
@@ -101,7 +101,7 @@ def level_heights(
     else:
         virtual = np.maximum(288.15 * (full / 101325.0) ** 0.190263, 216.65)
     if "hus" in file.variables:
-        virtual = virtual * (1.0 + (1.0 / EPSILON - 1.0) * to_sites(file["hus"][records]))
+        virtual = virtual * (1.0 + VIRTUAL * to_sites(file["hus"][records]))
     scale = R_DRY * virtual / GRAVITY
     depth = scale[:, 1:] * np.log(half[:, 1:] / half[:, :-1])
     heights = ground + scale * np.log(half / full)

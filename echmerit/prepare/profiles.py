@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import EPSILON, GRAVITY, R_DRY, STANDARD_PRESSURE
+from echmerit.core.constants import EPSILON, GRAVITY, R_DRY, STANDARD_LAPSE_RATE, STANDARD_PRESSURE
 from echmerit.io.inputs import Inputs
 from echmerit.io.vertical import interpolate
 
-_LAPSE_RATE = 0.0065  # K m-1, of the standard atmosphere
-_LAPSE_POWER = R_DRY * _LAPSE_RATE / GRAVITY  # with it, T goes as p to this power
+_LAPSE_POWER = R_DRY * STANDARD_LAPSE_RATE / GRAVITY  # at that rate, T goes as p to this power
 _NEAR_GROUND = 0.9  # data that reach this share of the ground's pressure are extended downward
 _WIDEST_GAP = 3.6e4  # Pa between two levels that is interpolated across
 _WIDEST_RATIO = 3.4  # likewise, of their pressures

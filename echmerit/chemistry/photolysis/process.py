@@ -10,14 +10,13 @@ from echmerit.chemistry.photolysis.spectra import spectra_for
 from echmerit.core import sun
 from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
-from echmerit.core.constants import WATER_DENSITY
+from echmerit.core.constants import ICE_DENSITY, WATER_DENSITY
 from echmerit.core.fields import ICE, LAND, LEVEL, WATER, Field
 from echmerit.core.process import Context, Process
 from echmerit.core.state import State
 
 J_NO2 = Field("j_no2", "s-1", "photolysis rate of NO2", LEVEL, output="jno2")
 
-_ICE_DENSITY = 917.0  # kg m-3
 _PROFILES = (
     "height_half", "air_mass", "air_density", "temperature", "ozone_climatology", "cloud_fraction",
     "cloud_liquid", "cloud_ice",
@@ -43,7 +42,7 @@ class Photolysis(Process):
         # Particles much larger than the wavelength remove light over twice their cross section.
         self._extinction = (
             settings.clouds * 1.5 / (WATER_DENSITY * settings.droplet_radius),
-            settings.clouds * 1.5 / (_ICE_DENSITY * settings.ice_radius),
+            settings.clouds * 1.5 / (ICE_DENSITY * settings.ice_radius),
         )
         rates = Field("photolysis_rates", "s-1", "photolysis rates", (len(labels), "level"))
         self.fields = (rates, J_NO2)

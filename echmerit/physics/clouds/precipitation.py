@@ -14,7 +14,7 @@ from echmerit.physics.clouds.cells import BLOCK, FREEZING_WARMING, TINY, Cells, 
 LOG_REFERENCE_DENSITY = math.log(1.3)  # kg m-3
 SNOW_INTERCEPT = 3e6  # of the flakes' exponential size distribution [m-4]
 _LOG_SNOW_SCALE = math.log(math.pi * 100.0 * SNOW_INTERCEPT)  # flakes weigh 100 kg m-3
-_ICE_DENSITY = 500.0  # kg m-3
+_CLOUD_ICE_DENSITY = 500.0  # kg m-3
 _RAIN_ACCRETION = 6.0  # m3 kg-1 s-1
 _RIMING_EFFICIENCY = 0.1
 _DROPLETS_ALOFT = 20.0  # cm-3
@@ -106,7 +106,7 @@ def collect_crystals(cells: Cells, parameters: Parameters, dt: float) -> None:
         cubed_radius = math.sqrt(5113188.0 + 2809.0 * effective**3) - 2261.0  # um3
         decades = (math.log(1e6) - log(cubed_radius)) * (2.0 / math.log(10.0))
         thinness = exp(0.33 * (LOG_REFERENCE_DENSITY - cells.log_density[i]))
-        progress = parameters.aggregation * 17.5 / _ICE_DENSITY * content * thinness * dt
+        progress = parameters.aggregation * 17.5 / _CLOUD_ICE_DENSITY * content * thinness * dt
         cells.snowed[i] = progress / (decades + progress)
         size = log_snow_size(cells.snow[i], cells.shower[i], parameters.ice_fall_speed)
         cells.snow_sweep[i] = _sweep_rate(size, cells.log_density[i])

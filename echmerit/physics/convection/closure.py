@@ -1,10 +1,10 @@
 """The strength of convection: the updraught's air flux at cloud base [kg m-2 s-1]."""
 
-from echmerit.core.constants import GRAVITY, R_DRY
+from echmerit.core.constants import DRY_LAPSE_RATE, GRAVITY, R_DRY, VIRTUAL
 from echmerit.core.jit import inline, kernel
 from echmerit.physics.convection.column import DEEP, MID_LEVEL, SHALLOW, Cloud, Column, Parameters
 from echmerit.physics.convection.downdraught import descend
-from echmerit.physics.convection.parcel import DRY_LAPSE, VIRTUAL, density_temperature
+from echmerit.physics.convection.parcel import density_temperature
 from echmerit.physics.convection.updraught import ascend, buoyancy
 
 _THINNEST_DEEP = 2e4  # Pa
@@ -31,7 +31,7 @@ def cape_closure(column: Column, cloud: Cloud, top: int, adjustment_time: float)
         volume = R_DRY * density_temperature(at.t_half, at.q_half, 0.0) / at.p_half
         depth = (at.p_half - above.p_half) * volume / GRAVITY
         stability = (
-            above.temperature - at.temperature + DRY_LAPSE * depth / at.capacity
+            above.temperature - at.temperature + DRY_LAPSE_RATE * depth / at.capacity
         ) / at.t_half
         stability += VIRTUAL * (above.vapour - at.vapour)
         removal += GRAVITY * stability * (at.up_flux - at.down_flux) * volume

@@ -1,8 +1,9 @@
 """The saturated downdraught that evaporating precipitation drives (Tiedtke 1989, section 3b)."""
 
+from echmerit.core.constants import DRY_LAPSE_RATE
 from echmerit.core.jit import inline, kernel
 from echmerit.physics.convection.column import Cloud, Column, Parameters
-from echmerit.physics.convection.parcel import DRY_LAPSE, density_temperature, wet_bulb
+from echmerit.physics.convection.parcel import density_temperature, wet_bulb
 
 _RAIN_MARGIN = 10.0  # precipitation over the water needed to saturate the downdraught's top
 _OUTFLOW_LEVELS = 3  # it spreads out in this many levels above the ground
@@ -52,7 +53,7 @@ def descend(column: Column, cloud: Cloud, top: int, parameters: Parameters) -> N
             p_ground = column[ground].p_half
             flux *= (p_ground - at.p_half) / (p_ground - above.p_half)
         t = above.down_t + mixed * (above.t_half - above.down_t)
-        t = (above.capacity * t + DRY_LAPSE * depth) / at.capacity
+        t = (above.capacity * t + DRY_LAPSE_RATE * depth) / at.capacity
         q = above.down_q + mixed * (above.q_half - above.down_q)
         at.down_t, at.down_q = wet_bulb(t, q, at.p_half)
         needed = flux * (at.down_q - q)

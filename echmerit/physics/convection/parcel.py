@@ -3,17 +3,15 @@
 from echmerit.core.arrays import FloatArray
 from echmerit.core.constants import (
     CP_DRY,
-    EPSILON,
-    GRAVITY,
+    DRY_LAPSE_RATE,
     LATENT_SUBLIMATION,
     LATENT_VAPORISATION,
     MELTING_POINT,
+    VIRTUAL,
 )
 from echmerit.core.jit import inline, kernel
 from echmerit.core.thermodynamics import saturation
 
-DRY_LAPSE = GRAVITY / CP_DRY  # K m-1
-VIRTUAL = 1.0 / EPSILON - 1.0
 _CP_VAPOUR = 1869.46  # J kg-1 K-1
 
 
@@ -98,13 +96,13 @@ def interface_environment(
         if k == 0 or k == n_levels - 1:
             qs = saturated[k]
             for i in range(n_columns):
-                th[i] = t[i] + DRY_LAPSE * (z[i] - zh[i])
+                th[i] = t[i] + DRY_LAPSE_RATE * (z[i] - zh[i])
             for i in range(n_columns):
                 qh[i], qsh[i] = q[i], qs[i]
             continue
         for i in range(n_columns):
-            upper = heat_capacity(q_above[i]) * t_above[i] + DRY_LAPSE * (z_above[i] - zh[i])
-            lower = heat_capacity(q[i]) * t[i] + DRY_LAPSE * (z[i] - zh[i])
+            upper = heat_capacity(q_above[i]) * t_above[i] + DRY_LAPSE_RATE * (z_above[i] - zh[i])
+            lower = heat_capacity(q[i]) * t[i] + DRY_LAPSE_RATE * (z[i] - zh[i])
             th[i] = max(upper, lower) / heat_capacity(0.5 * (q_above[i] + q[i]))
         for i in range(n_columns):
             t_wet, q_wet = _newton_step(th[i], qs_above[i], ph[i])
@@ -115,5 +113,5 @@ def interface_environment(
         th_below, zh_below, q_below = t_half[k + 1], height_half[k + 1], vapour[k + 1]
         for i in range(n_columns):
             lifted = heat_capacity(0.5 * (q[i] + q_below[i])) * th_below[i]
-            lifted -= DRY_LAPSE * (zh[i] - zh_below[i])
+            lifted -= DRY_LAPSE_RATE * (zh[i] - zh_below[i])
             th[i] = max(th[i], lifted / heat_capacity(0.5 * (q_above[i] + q[i])))

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import CP_DRY, GRAVITY, MELTING_POINT
+from echmerit.core.constants import CP_DRY, DRY_LAPSE_RATE, GRAVITY, MELTING_POINT
 from echmerit.core.jit import inline, kernel
 from echmerit.physics.convection.closure import moisture_closure, settle_draughts
 from echmerit.physics.convection.column import (
@@ -21,7 +21,6 @@ from echmerit.physics.convection.feedback import (
     transport,
 )
 from echmerit.physics.convection.parcel import (
-    DRY_LAPSE,
     condense,
     density_temperature,
     heat_capacity,
@@ -98,8 +97,8 @@ def _lift(
     q = air.vapour[source, i]
     start = min(source + 1, len(column) - 2)  # the interface at which it joins the updraught
     z_start = air.height_half[start, i]
-    t = air.temperature[source, i] - DRY_LAPSE * (z_start - air.height[source, i])
-    t = _capacity(air, start, i) * t - DRY_LAPSE * (air.height_half[k, i] - z_start)
+    t = air.temperature[source, i] - DRY_LAPSE_RATE * (z_start - air.height[source, i])
+    t = _capacity(air, start, i) * t - DRY_LAPSE_RATE * (air.height_half[k, i] - z_start)
     t /= _capacity(air, k, i)
     at = column[k]
     at.up_t, at.up_q = condense(max(t, 100.0), q, air.pressure_half[k, i])

@@ -2,13 +2,11 @@
 
 import math
 
-from echmerit.core.constants import CP_DRY, GRAVITY, R_DRY, R_VAPOUR
+from echmerit.core.constants import CP_DRY, DRY_LAPSE_RATE, GRAVITY, R_DRY, R_VAPOUR, VIRTUAL
 from echmerit.core.jit import inline, kernel
 from echmerit.core.vector_math import log
 from echmerit.physics.convection.column import DEEP, SHALLOW, Cloud, Column, Parameters
 from echmerit.physics.convection.parcel import (
-    DRY_LAPSE,
-    VIRTUAL,
     condense,
     density_temperature,
     heat_capacity,
@@ -175,7 +173,7 @@ def ascend(column: Column, cloud: Cloud, parameters: Parameters, dt: float) -> i
         per_flux = 1.0 / flux
         t = (kept * below.up_t + entrained * below.t_half - shed * t_shed) * per_flux
         q = max((kept * below.up_q + entrained * below.q_half - shed * q_shed) * per_flux, 0.0)
-        t = (below.capacity * t - DRY_LAPSE * depth) / at.capacity
+        t = (below.capacity * t - DRY_LAPSE_RATE * depth) / at.capacity
         at.up_t, at.up_q = condense(max(t, 100.0), q, at.p_half)
         at.up_l = (kept - shed) * below.up_l * per_flux + (q - at.up_q)
         at.condensate = at.up_l

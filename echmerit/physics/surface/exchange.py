@@ -3,15 +3,19 @@
 import math
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import CP_DRY, EPSILON, GRAVITY, MELTING_POINT, VON_KARMAN
+from echmerit.core.constants import (
+    DRY_LAPSE_RATE,
+    GRAVITY,
+    MELTING_POINT,
+    VIRTUAL,
+    VON_KARMAN,
+)
 from echmerit.core.fields import ICE, LAND, WATER
 from echmerit.core.jit import inline, kernel
 from echmerit.core.thermodynamics import saturation
 from echmerit.core.vector_math import exp, log
 from echmerit.physics.surface.terrain import FOREST, ROUGHNESS
 
-VIRTUAL = 1.0 / EPSILON - 1.0
-DRY_LAPSE_RATE = GRAVITY / CP_DRY  # K m-1
 _LEAST_WIND = 1.0  # m s-1
 _VISCOSITY = 1.5e-5  # m2 s-1
 _SMOOTH = 1e-3  # roughness of snow and sea ice [m]

@@ -3,6 +3,7 @@
 from echmerit.core.arrays import FloatArray
 from echmerit.core.constants import (
     CP_DRY,
+    DRY_LAPSE_RATE,
     EPSILON,
     GRAVITY,
     LATENT_SUBLIMATION,
@@ -11,7 +12,6 @@ from echmerit.core.constants import (
 )
 from echmerit.core.jit import kernel
 from echmerit.core.thermodynamics import saturation
-from echmerit.physics.surface.exchange import DRY_LAPSE_RATE
 
 
 @kernel

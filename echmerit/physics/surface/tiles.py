@@ -3,7 +3,12 @@
 import numpy as np
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import LATENT_VAPORISATION, MELTING_POINT, STEFAN_BOLTZMANN
+from echmerit.core.constants import (
+    DRY_LAPSE_RATE,
+    LATENT_VAPORISATION,
+    MELTING_POINT,
+    STEFAN_BOLTZMANN,
+)
 from echmerit.core.fields import ICE, LAND
 from echmerit.core.process import Context
 from echmerit.core.state import State
@@ -108,9 +113,9 @@ class Tiles:
         """Set the wind at 10 m and the temperature at 2 m from the mixed air."""
         u, v, ground = state["u"][-1], state["v"][-1], state["tile_temperature"]
         state["wind_10m"][:] = np.sqrt(u * u + v * v) * cell_mean(state, self._weight_10m)
-        air = state["temperature"][-1] + exchange.DRY_LAPSE_RATE * state["height"][-1]
+        air = state["temperature"][-1] + DRY_LAPSE_RATE * state["height"][-1]
         screen = cell_mean(state, ground + self._weight_2m * (air - ground))
-        state["temperature_2m"][:] = screen - 2.0 * exchange.DRY_LAPSE_RATE
+        state["temperature_2m"][:] = screen - 2.0 * DRY_LAPSE_RATE
 
     def _transfer(self, state: State, skins: FloatArray, *results: FloatArray) -> None:
         exchange.transfer_tiles(

@@ -5,12 +5,11 @@ import math
 import numpy as np
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import CP_DRY, GRAVITY, VON_KARMAN
+from echmerit.core.constants import CP_DRY, DRY_LAPSE_RATE, GRAVITY, VIRTUAL, VON_KARMAN
 from echmerit.core.jit import inline, kernel
 from echmerit.core.thermodynamics import virtual_temperature
 from echmerit.core.vector_math import exp, power
 from echmerit.physics.surface.diffusion import OVER_IMPLICIT
-from echmerit.physics.surface.exchange import DRY_LAPSE_RATE, VIRTUAL
 
 _CRITICAL_RICHARDSON = 0.3
 _DEEPEST = 5000.0  # m

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from echmerit.core.clock import Step
-from echmerit.core.constants import CP_DRY
+from echmerit.core.constants import CP_DRY, DRY_LAPSE_RATE
 from echmerit.core.fields import LAND, WATER
 from echmerit.physics.surface import exchange, turbulence
 from tests.physics.surface.world import World, column_at
@@ -16,9 +16,7 @@ from tests.physics.surface.world import World, column_at
 
 def neutral_transfer(speed, height, roughness, heat_roughness):
     """Return exchange, u*, resistance and the two weights over air as warm as the ground."""
-    air = [
-        np.array([x]) for x in (height, 290.0 - exchange.DRY_LAPSE_RATE * height, 0.0, 1.0, speed)
-    ]
+    air = [np.array([x]) for x in (height, 290.0 - DRY_LAPSE_RATE * height, 0.0, 1.0, speed)]
     tiles = [np.full((3, 1), x) for x in (290.0, 0.0, roughness, heat_roughness)]
     results = np.empty((5, 3, 1))
     exchange.transfer_tiles(*air, *tiles, *results)
@@ -74,7 +72,7 @@ def test_a_heated_layer_deepens_as_the_mixed_layer_model_has_it():
     state, heat = world.state, 0.0
     world.prepare()
     lapse = 0.005  # of potential temperature [K m-1]
-    state["temperature"][-12:] = 295.0 + (lapse - exchange.DRY_LAPSE_RATE) * state["height"][-12:]
+    state["temperature"][-12:] = 295.0 + (lapse - DRY_LAPSE_RATE) * state["height"][-12:]
     state["vapour"][:] = state["soil_water"][:] = state["topsoil_wetness"][:] = 0.0
     world.prepare(1.0)
     step = Step(world.time, 1200.0)
@@ -118,7 +116,7 @@ def test_k_has_no_jump_at_the_top_of_the_surface_layer():
 @pytest.mark.parametrize(("buoyancy_flux", "remembered"), [(1e-3, 0.75), (-1e-4, 0.0)])
 def test_only_a_heated_layer_shrinks_gradually(buoyancy_flux, remembered):
     state, one = World(only=[0]).state, np.ones(1)
-    virtual = state["temperature"] + exchange.DRY_LAPSE_RATE * state["height"]
+    virtual = state["temperature"] + DRY_LAPSE_RATE * state["height"]
     air = (virtual, state["u"], state["v"], state["height"], 0.3 * one, buoyancy_flux * one, one)
     fresh, shrinking = np.empty((2, 1))
     turbulence.find_depth(*air, 2400.0, 0.0 * one, fresh)
