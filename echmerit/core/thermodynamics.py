@@ -39,6 +39,12 @@ def virtual_temperature(temperature: float, vapour: float, condensate: float) ->
     return temperature * (1.0 + vapour * (1.0 / EPSILON)) / (1.0 + vapour + condensate)
 
 
+@inline
+def vapour_pressure(pressure: float, vapour: float) -> float:
+    """Return the partial pressure [Pa] of vapour [kg kg-1] in air at a pressure [Pa]."""
+    return pressure * vapour / (EPSILON + vapour)
+
+
 @kernel
 def relative_humidity(
     temperature: FloatArray, pressure: FloatArray, vapour: FloatArray
@@ -46,7 +52,7 @@ def relative_humidity(
     """Return it over liquid water, from flat arrays of T [K], p [Pa] and vapour [kg kg-1]."""
     humidity = np.empty(len(vapour))
     for i in range(len(vapour)):
-        held = pressure[i] * vapour[i] / (EPSILON + vapour[i])
+        held = vapour_pressure(pressure[i], vapour[i])
         humidity[i] = held / saturation_pressure(temperature[i], False)
     return humidity
 

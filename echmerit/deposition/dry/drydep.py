@@ -6,10 +6,10 @@ docs/dry-deposition.md lists the misprints that are mended here. Radii are wet, 
 import math
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import BOLTZMANN, GRAVITY, VON_KARMAN
+from echmerit.core.constants import GRAVITY, VON_KARMAN
 from echmerit.core.jit import inline, kernel
 from echmerit.core.vector_math import exp, log, power
-from echmerit.deposition.dry.particles import impaction
+from echmerit.deposition.dry.particles import brownian_diffusivity, impaction
 from echmerit.deposition.dry.surfaces import (
     AERODYNAMIC,
     CANOPY,
@@ -38,7 +38,7 @@ def relaxation_and_schmidt(
 ) -> tuple[float, float]:
     """Return the relaxation time [s] and the Schmidt number: B3, B7 and B9, with the diameter."""
     slip = 1.0 + _FREE_PATH / radius * (1.257 + 0.4 * exp(-1.1 * radius / _FREE_PATH))
-    diffusivity = BOLTZMANN * temperature * slip / (6.0 * math.pi * _VISCOSITY * radius)
+    diffusivity = brownian_diffusivity(radius, temperature, slip, _VISCOSITY)
     return density * 4.0 * radius * radius * slip / (18.0 * _VISCOSITY), _KINEMATIC / diffusivity
 
 

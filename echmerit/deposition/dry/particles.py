@@ -46,6 +46,12 @@ def fall_speed(radius: float, excess_density: float, slip: float, viscosity: flo
 
 
 @inline
+def brownian_diffusivity(radius: float, temperature: float, slip: float, viscosity: float) -> float:
+    """Return Stokes and Einstein's [m2 s-1], for a radius [m], T [K] and viscosity [kg m-1 s-1]."""
+    return BOLTZMANN * temperature * slip / (6.0 * math.pi * viscosity * radius)
+
+
+@inline
 def impaction(friction_velocity: float, stokes_scale: float) -> float:
     """Return the efficiency 10^(-3 / St), where St is `stokes_scale` [s2 m-2] times u* squared."""
     return exp(-min(3.0 * _LN_10 / (stokes_scale * friction_velocity * friction_velocity), 100.0))
@@ -79,7 +85,7 @@ def over_sea(
     viscosity, slip = air_viscosity(temperature), slip_factor(radius, temperature, pressure)
     air_density = pressure / (R_DRY * temperature)
     fall, kinematic = fall_speed(radius, density, slip, viscosity), viscosity / air_density
-    diffusivity = BOLTZMANN * temperature * slip / (6.0 * math.pi * viscosity * radius)
+    diffusivity = brownian_diffusivity(radius, temperature, slip, viscosity)
     brownian, stokes_scale = math.sqrt(diffusivity / kinematic), fall / (GRAVITY * kinematic)
     return fall + onto_water(wind, wind * math.sqrt(drag), brownian, stokes_scale, fall)
 
@@ -106,7 +112,7 @@ def deposit_particles(
         for i in range(n_columns):
             viscosity = air_viscosity(temperature[i])
             slip = slip_factor(radius, temperature[i], pressure[i])
-            diffusivity = BOLTZMANN * temperature[i] * slip / (6.0 * math.pi * viscosity * radius)
+            diffusivity = brownian_diffusivity(radius, temperature[i], slip, viscosity)
             speed = fall_speed(radius, density - air_density[i], slip, viscosity)
             per_kinematic = air_density[i] / viscosity
             fall[i], stokes[i] = speed, speed * per_kinematic * (1.0 / GRAVITY)

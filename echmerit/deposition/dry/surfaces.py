@@ -4,10 +4,10 @@ Equation numbers are those of Kerkweg et al. (2006, Atmos. Chem. Phys. 6, 4617).
 """
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import EPSILON, MELTING_POINT, VON_KARMAN
+from echmerit.core.constants import MELTING_POINT, VON_KARMAN
 from echmerit.core.fields import ICE, LAND, WATER
 from echmerit.core.jit import inline, kernel
-from echmerit.core.thermodynamics import saturation_pressure
+from echmerit.core.thermodynamics import saturation_pressure, vapour_pressure
 from echmerit.core.vector_math import exp, log
 
 # Shares of the cell, which sum to 1.
@@ -108,7 +108,7 @@ def resist_ground(
         rows[IN_CANOPY, i] = canopy_resistance(leaves, canopy_height[i] * per_plant, friction)
         rows[STOMATA, i] = stomatal_resistance[i]
     for i in range(len(plants)):
-        held = pressure[i] * vapour[i] / (EPSILON + vapour[i])
+        held = vapour_pressure(pressure[i], vapour[i])
         humidity = held / saturation_pressure(temperature[i], False)
         land, ice = tile_temperature[LAND, i], tile_temperature[ICE, i]
         rows[SO2_SOIL, i] = 1.0 / so2_soil_resistance(land, humidity)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from echmerit.core.arrays import FloatArray, IntArray
-from echmerit.core.constants import EPSILON
 from echmerit.core.jit import kernel
+from echmerit.core.thermodynamics import vapour_pressure
 from echmerit.core.vector_math import log
 
 LANES = 64
@@ -85,7 +85,7 @@ def load_block(sky: Sky, columns: IntArray) -> FloatArray:
             air[MASS + i] = mass
             air[VAPOUR + i] = mass * vapour
             air[OZONE + i] = mass * sky.ozone[k, j]
-            air[VAPOUR_PRESSURE + i] = pressure * vapour / (EPSILON + vapour)
+            air[VAPOUR_PRESSURE + i] = vapour_pressure(pressure, vapour)
             air[LOG_PRESSURE + i] = pressure
             air[TEMPERATURE + i] = temperature[k, j]
             share = (half[k, j] - half[above, j]) / (half[k + 1, j] - half[above, j])

@@ -1,9 +1,8 @@
 """Stomata, and how freely the land gives up its water."""
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import EPSILON
 from echmerit.core.jit import inline, kernel
-from echmerit.core.thermodynamics import saturation_pressure
+from echmerit.core.thermodynamics import saturation_pressure, vapour_pressure
 from echmerit.core.vector_math import exp, log
 from echmerit.physics.surface.cover import EXTINCTION, green_cover, skin_capacity
 from echmerit.physics.surface.terrain import FOREST, PLANTS
@@ -50,7 +49,7 @@ def open_stomata(
         light = _ACTIVE_LIGHT * (1.0 - albedo[i]) * max(sunlight[i], 0.0)
         water = min(max((wetness[i] - _WILTING) * (1.0 / (_UNSTRESSED - _WILTING)), 0.0), 1.0)
         warmth = max(1.0 - 0.0016 * (298.0 - temperature[i]) ** 2, 0.0)
-        held = pressure[i] * vapour[i] / (EPSILON + vapour[i])
+        held = vapour_pressure(pressure[i], vapour[i])
         deficit = max(saturation_pressure(temperature[i], False) - held, 0.0)  # Pa
         stress = water * warmth * exp(-3e-4 * terrain[FOREST, i] * deficit)
         green[i] = shade
