@@ -11,12 +11,10 @@ from numba.extending import intrinsic
 
 from echmerit.core.jit import inline
 
-_LN2_HIGH = 6.93147180369123816490e-01
-_LN2_LOW = 1.90821492927058770002e-10
+LN2_HIGH = 6.93147180369123816490e-01
+LN2_LOW = 1.90821492927058770002e-10
 _LOG2_E = 1.44269504088896338700
-_ROUNDER = (
-    6755399441055744.0  # 1.5 * 2**52: a sum with it holds the nearest integer in its low bits
-)
+ROUNDER = 1.5 * 2.0**52  # a sum with it holds the nearest integer in its low bits
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 
 
@@ -54,9 +52,9 @@ def exp(x: float) -> float:
     """Return e**x, with x held to [-700, 700]."""
     x = -700.0 if x < -700.0 else x
     x = 700.0 if x > 700.0 else x
-    shifted = fma(x, _LOG2_E, _ROUNDER)
-    n = shifted - _ROUNDER
-    r = fma(-n, _LN2_LOW, fma(-n, _LN2_HIGH, x))
+    shifted = fma(x, _LOG2_E, ROUNDER)
+    n = shifted - ROUNDER
+    r = fma(-n, LN2_LOW, fma(-n, LN2_HIGH, x))
     r2 = r * r
     odd = fma(fma(fma(1 / 39916800, r2, 1 / 362880), r2, 1 / 5040), r2, 1 / 120)
     even = fma(fma(fma(1 / 479001600, r2, 1 / 3628800), r2, 1 / 40320), r2, 1 / 720)
@@ -75,8 +73,8 @@ def log(x: float) -> float:
     s2 = s * s
     series = fma(fma(fma(fma(2 / 19, s2, 2 / 17), s2, 2 / 15), s2, 2 / 13), s2, 2 / 11)
     series = fma(fma(fma(fma(series, s2, 2 / 9), s2, 2 / 7), s2, 2 / 5), s2, 2 / 3)
-    exponent = _float(n + _bits(_ROUNDER)) - _ROUNDER
-    return fma(exponent, _LN2_HIGH, fma(s, fma(series, s2, 2.0), exponent * _LN2_LOW))
+    exponent = _float(n + _bits(ROUNDER)) - ROUNDER
+    return fma(exponent, LN2_HIGH, fma(s, fma(series, s2, 2.0), exponent * LN2_LOW))
 
 
 @inline

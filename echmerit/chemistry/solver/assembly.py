@@ -9,6 +9,7 @@ import struct
 from collections.abc import Iterable, Mapping, Sequence
 
 from echmerit.chemistry.expression import Expression, symbol
+from echmerit.core.vector_math import LN2_HIGH, LN2_LOW, ROUNDER
 
 Address = tuple[str, int]  # "work", "a" or "b", and a row
 Assignment = tuple[str, Expression]
@@ -16,8 +17,6 @@ Assignment = tuple[str, Expression]
 _PIECE = 250  # operations in a function
 _ARGUMENTS = "ptr %work, ptr %a, ptr %b"
 _BINARY = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
-_LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
-_ROUNDER = 1.5 * 2.0**52  # a sum with it holds the nearest integer in its low bits
 
 
 def _bits(value: float) -> int:
@@ -89,9 +88,9 @@ def _exp(lanes: int) -> str:
     """Return e**x for x held to [-700, 700], as 2**n times a series."""
     f = _Function(lanes)
     x = f.operate("min", _number(700.0), f.operate("max", _number(-700.0), "%x"))
-    shifted = f.multiply_add(x, _number(1.0 / math.log(2.0)), _number(_ROUNDER))
-    n = f.operate("sub", shifted, _number(_ROUNDER))
-    rest = f.multiply_add(n, _number(-_LN2_LOW), f.multiply_add(n, _number(-_LN2_HIGH), x))
+    shifted = f.multiply_add(x, _number(1.0 / math.log(2.0)), _number(ROUNDER))
+    n = f.operate("sub", shifted, _number(ROUNDER))
+    rest = f.multiply_add(n, _number(-LN2_LOW), f.multiply_add(n, _number(-LN2_HIGH), x))
     series = f.polynomial(rest, [1.0 / math.factorial(k) for k in range(13)])
     power = f.from_bits(f.integer("shl", f.integer("add", f.to_bits(shifted), 1023), 52))
     result = f.operate("mul", series, power)
@@ -106,9 +105,7 @@ def _log(lanes: int) -> str:
     mantissa = f.from_bits(f.integer("sub", bits, f.integer("shl", n, 52)))
     s = f.operate("div", *(f.operate(sign, mantissa, _number(1.0)) for sign in ("sub", "add")))
     series = f.polynomial(f.operate("mul", s, s), [2.0 / k for k in range(1, 21, 2)])
-    exponent = f.operate(
-        "sub", f.from_bits(f.integer("add", n, _bits(_ROUNDER))), _number(_ROUNDER)
-    )
+    exponent = f.operate("sub", f.from_bits(f.integer("add", n, _bits(ROUNDER))), _number(ROUNDER))
     result = f.multiply_add(exponent, _number(math.log(2.0)), f.operate("mul", s, series))
     is_valid = f.operate("add", "%x", _number(1e-300))
     result = f.operate("where", is_valid, result, _number(math.nan))
