@@ -76,7 +76,7 @@ def physics_processes(config: Config, context: Context) -> list[Process]:
         BoundaryLayer(config.surface, context),
         Convection(config.convection, context),
         Clouds(config.clouds, context),
-        LandWater(config.surface, context),
+        LandWater(context),
         OrographicDrag(config.orographic_drag, context),
     ]
 

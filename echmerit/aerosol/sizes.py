@@ -8,7 +8,7 @@ import numpy as np
 from echmerit.aerosol.water import swelling
 from echmerit.core.arrays import FloatArray, IntArray
 from echmerit.core.clock import Step
-from echmerit.core.constants import AVOGADRO, MOLAR_MASS_AIR, WATER_DENSITY
+from echmerit.core.constants import AVOGADRO, MOLAR_MASS_AIR, MOLECULES_PER_DENSITY, WATER_DENSITY
 from echmerit.core.jit import kernel
 from echmerit.core.modes import ACCUMULATION, MODES, MOLAR_MASSES, Mode, add_sulphuric_acid
 from echmerit.core.process import Context, Process
@@ -71,7 +71,7 @@ def find_sizes(
     cube = 3.0 / (4.0 * math.pi) * math.exp(-4.5 * variance) * MOLAR_MASS_AIR / AVOGADRO
     surface = 3e-2 * math.exp(-2.5 * variance)  # times volume over radius, in cm2 cm-3
     for i in range(len(count)):
-        number[i] = count[i] * air_density[i] * (1e-6 * AVOGADRO / MOLAR_MASS_AIR)
+        number[i] = count[i] * air_density[i] * MOLECULES_PER_DENSITY
     for i in range(len(count)):
         own = power(cube * (volume[i] + _NOTHING) / (count[i] + 1e-50), 1.0 / 3.0)
         own = own if own < largest else largest

@@ -16,7 +16,14 @@ from echmerit.chemistry.solver.batch import Batch
 from echmerit.chemistry.system import System, reported_gases
 from echmerit.core.arrays import FloatArray, IntArray
 from echmerit.core.clock import Step
-from echmerit.core.constants import AVOGADRO, MOLAR_MASS_AIR, MOLAR_MASS_WATER, WATER_DENSITY
+from echmerit.core.constants import (
+    AVOGADRO,
+    ICE_DENSITY,
+    MOLAR_MASS_AIR,
+    MOLAR_MASS_WATER,
+    MOLECULES_PER_DENSITY,
+    WATER_DENSITY,
+)
 from echmerit.core.errors import RunError
 from echmerit.core.fields import AEROSOLS, LEVEL, WATER, Field
 from echmerit.core.jit import kernel
@@ -27,7 +34,6 @@ from echmerit.core.vector_math import exp
 _CONDITIONS = ("TEMP", "PRESS", "M", "H2O", "CLOUD_WATER", *THIN_CLOUD)
 _CHUNK = 1024  # clear cells solved at a time, so that they stay in the CPU's cache
 _MOST_STALLS = 3
-_ICE_DENSITY = 917.0  # kg m-3
 _SEA_SALT_HEIGHT = 1000.0  # m
 
 
@@ -50,7 +56,7 @@ def cell_conditions(
         out[2], out[3], out[4], out[5], out[6], out[7]
     )  # fmt: skip
     for i in range(len(density)):
-        air[i] = density[i] * (1e-6 * AVOGADRO / MOLAR_MASS_AIR)
+        air[i] = density[i] * MOLECULES_PER_DENSITY
         h2o[i] = density[i] * vapour[i] * (1e-6 * AVOGADRO / MOLAR_MASS_WATER)
         in_cloud = density[i] / fraction[i] if fraction[i] >= least_fraction else 0.0
         reacts = liquid[i] * in_cloud >= least_water
@@ -58,7 +64,7 @@ def cell_conditions(
         thin_fraction[i] = 0.0 if reacts else min(fraction[i], 1.0)
         thin_water[i] = liquid[i] * in_cloud * (1.0 / WATER_DENSITY)
         out[8, i] = min(fraction[i], 1.0)
-        thin_ice[i] = ice[i] * in_cloud * (1.0 / _ICE_DENSITY)
+        thin_ice[i] = ice[i] * in_cloud * (1.0 / ICE_DENSITY)
 
 
 @kernel

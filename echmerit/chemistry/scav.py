@@ -29,19 +29,18 @@ from echmerit.chemistry.system import System
 from echmerit.chemistry.water import PROTONS, Solution, aqueous_mechanism, charge
 from echmerit.core.arrays import FloatArray, IntArray
 from echmerit.core.clock import Step
-from echmerit.core.constants import AVOGADRO, MOLAR_MASS_AIR, WATER_DENSITY
+from echmerit.core.constants import MOLAR_MASS_AIR, MOLECULES_PER_DENSITY, WATER_DENSITY
 from echmerit.core.fields import Field
 from echmerit.core.jit import kernel
 from echmerit.core.modes import ACCUMULATION, COARSE, add_sulphuric_acid, carried_modes
 from echmerit.core.process import Context, Process
-from echmerit.core.solubility import kept_by_precipitation, raindrop
+from echmerit.core.solubility import SMALLEST_AREA, kept_by_precipitation, raindrop
 from echmerit.core.state import State
 from echmerit.core.thermodynamics import air_viscosity
 
 _TIME = 100.0  # s that the solver integrates; each cell's rates are scaled to its own contact
 _FIRST_STEP = 0.05  # s of that time
 _LEAST_WATER, _MOST_WATER = 1e-10, 1e-4  # m3 per m3 of the air that it meets
-_SMALLEST_AREA = 1e-3
 _NUCLEI = "NUCLEI"  # sulphate that sets the pH; the particles' own scavenging removes it
 
 
@@ -217,7 +216,7 @@ class KineticScavenging(Process):
             area = np.full_like(air, self._convective_area)
             exposed = 1.0 * (state["convective_formation"][k, columns] <= 0.0)
         else:
-            area = np.maximum(state["precipitation_fraction"][k, columns], _SMALLEST_AREA)
+            area = np.maximum(state["precipitation_fraction"][k, columns], SMALLEST_AREA)
             exposed = np.maximum(1.0 - state["cloud_fraction"][k, columns] / area, 0.0)
         flux = 0.5 * (rain[0] + rain[1]) / area
         water = flux * dt * density / (air * WATER_DENSITY)
@@ -252,7 +251,7 @@ class KineticScavenging(Process):
             for n, name in enumerate(self._labels)
         }
         rows |= {"TEMP": state["temperature"][k, here], "PRESS": state["pressure"][k, here]}
-        rows["M"] = state["air_density"][k, here] * (1e-6 * AVOGADRO / MOLAR_MASS_AIR)
+        rows["M"] = state["air_density"][k, here] * MOLECULES_PER_DENSITY
         cells = np.array([np.broadcast_to(values, len(here)) for values in rows.values()])
         inputs, results = self._batch.link(list(rows))
         self._batch.select(np.arange(len(here)))

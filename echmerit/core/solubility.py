@@ -12,6 +12,7 @@ from echmerit.core.species import Species
 from echmerit.core.vector_math import exp, power
 
 LEAST_SOLUBLE = 100.0  # M atm-1; Jung et al. (2009), Sect. 2.4.3, on the effective constant
+SMALLEST_AREA = 1e-3  # the least share of a cell that precipitation falls through
 _ALL_FROZEN = 238.15  # K; drops freeze by themselves
 _ALL_LIQUID = 268.15  # K
 

@@ -140,6 +140,7 @@ class MarineBox:
             **{name: self._reactor.values[f"X:{name}"] for name in self._gases},
             **self._mercury,
             "hg2_deposited": self._deposited,
+            "rescues": self._reactor.rescues,
         }
         if self._labels:
             sizes = particles.sizes(particles.amounts)
@@ -175,6 +176,7 @@ class MarineBox:
             "protons beyond those of the named forms; minus the alkalinity",
             "mol mol-1",
         )
+        texts["rescues"] = "steps so far that SEULEX had to solve again", "1"
         texts["hg2_deposited"] = (
             "oxidised mercury that has left, as a gas or in particles",
             "mol mol-1",

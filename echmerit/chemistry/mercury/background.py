@@ -3,7 +3,7 @@
 from echmerit.chemistry.mercury.settings import MercurySettings
 from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
-from echmerit.core.constants import AVOGADRO, MOLAR_MASS_AIR
+from echmerit.core.constants import MOLECULES_PER_DENSITY
 from echmerit.core.fields import CHLORINE
 from echmerit.core.gases import is_built_in
 from echmerit.core.jit import kernel
@@ -37,7 +37,7 @@ def fill_stratosphere(
     for k in range(len(pressure)):
         for i in range(len(tropopause)):
             if pressure[k, i] <= tropopause[i]:
-                air = density[k, i] * (1e-6 * AVOGADRO / MOLAR_MASS_AIR)
+                air = density[k, i] * MOLECULES_PER_DENSITY
                 sun, depth = light[k, i] / _NOON, min(ozone[k, i] / 3e-6, 1.0)
                 o3[k, i], no2[k, i], co[k, i] = ozone[k, i], 5e-4 * ozone[k, i], 20e-9
                 oh[k, i] = 1.5e6 * sun / air

@@ -22,7 +22,11 @@ from echmerit.chemistry.expression import (
 )
 from echmerit.chemistry.kpp import BUILT_IN, Mechanism, Reaction, read_mechanism
 from echmerit.chemistry.mercury.settings import MercurySettings
-from echmerit.core.constants import AVOGADRO, MOLAR_MASS_AIR, MOLAR_MASS_WATER
+from echmerit.core.constants import (
+    MOLAR_MASS_AIR,
+    MOLAR_MASS_WATER,
+    MOLECULES_PER_DENSITY,
+)
 from echmerit.core.errors import InputError, suggest
 from echmerit.core.fields import AEROSOLS, CHLORINE, SALT_WATER, SHAH_OXIDANTS
 from echmerit.core.gases import lookup
@@ -39,7 +43,7 @@ _CONSTANTS = tuple(one.name for one in dataclasses.fields(MercurySettings) if on
 _FIELDS = {
     "TEMP": symbol("temperature"),
     "PRESS": symbol("pressure"),
-    "M": symbol("air_density") * (1e-6 * AVOGADRO / MOLAR_MASS_AIR),
+    "M": symbol("air_density") * MOLECULES_PER_DENSITY,
     "J:NO2": symbol("j_no2"),
 }
 _FIELDS["AEROSOL_AREA"] = substitute(

@@ -9,7 +9,7 @@ from echmerit.core.clock import Step
 from echmerit.core.columns import pack, unpack
 from echmerit.core.jit import kernel
 from echmerit.core.process import Context, Process
-from echmerit.core.solubility import kept_by_precipitation, solubility
+from echmerit.core.solubility import SMALLEST_AREA, kept_by_precipitation, solubility
 from echmerit.core.state import State
 from echmerit.deposition.wet.rainout import describe_clouds, rained_share
 from echmerit.deposition.wet.settings import WetDepositionSettings
@@ -17,7 +17,6 @@ from echmerit.deposition.wet.washout import describe_precipitation, gas_washout,
 
 _CLOUDS = ("cloud_fraction", "cloud_liquid", "cloud_ice", "liquid_conversion", "ice_conversion")
 _AIR = ("temperature", "air_density", "air_mass")
-_SMALLEST_AREA = 1e-3
 _BLOCK = 512  # columns that are worked on together, so that their arrays stay in the cache
 
 
@@ -130,7 +129,7 @@ class Scavenging(Process):
             exposed = np.where(formed > 0.0, 0.0, 1.0)
         else:
             cover, liquid, ice, to_rain, to_snow = (here(name).ravel() for name in _CLOUDS)
-            area = np.maximum(here("precipitation_fraction"), _SMALLEST_AREA)
+            area = np.maximum(here("precipitation_fraction"), SMALLEST_AREA)
             exposed = np.maximum(1.0 - cover.reshape(air.shape) / area, 0.0)  # maximum overlap
             if self._settings.rainout:
                 cover *= formed.ravel() > 0.0

@@ -183,7 +183,7 @@ class LandWater(Process):
     )  # fmt: skip
     updates = ("soil_wetness", "wet_fraction")
 
-    def __init__(self, settings: SurfaceSettings, context: Context) -> None:
+    def __init__(self, context: Context) -> None:
         self._terrain = read_terrain(context.inputs)
 
     def step(self, state: State, step: Step) -> None:
