@@ -161,7 +161,7 @@ def _mercury(boxes: Boxes) -> str:
         return [float(gas.mean()), float(day.aq_hgsalt.sum("bin").mean()), float(fallen)]
 
     resolved = np.array(figures(boxes.manic(16)))
-    cases = {f"{count}, S/V": boxes.manic(count) for count in COUNTS[:-1]}
+    cases = {f"{count}, S/V": boxes.manic(count) for count in (1, 2, 3, 4, 6, 8, 12)}
     cases |= {f"{count}, N/V": boxes.manic(count, "N/V") for count in COUNTS[:-1]}
     cases["1, S/V, replaced in 0.57 d"] = boxes.manic(1, fixed=True)
     rows = [
@@ -175,7 +175,7 @@ def _mercury(boxes: Boxes) -> str:
 
 def _draw(boxes: Boxes, thesis: xr.Dataset, path: Path) -> None:
     figure, axes = new_figure(3, 3, 11.0, 8.0)
-    by_bins = {f"{count} bins": boxes.manic(count) for count in COUNTS}
+    by_bins = {f"{count} bin{'s' * (count > 1)}": boxes.manic(count) for count in COUNTS}
     by_start = {f"1 bin, {one}": boxes.manic(1, one, fixed=True) for one in ("N/S", "N/V", "S/V")}
     by_start["16 bins"] = boxes.manic(16, fixed=True)
     for row, (cases, title) in enumerate(((by_start, "0.57 d"), (by_bins, "own turnover"))):
@@ -186,7 +186,7 @@ def _draw(boxes: Boxes, thesis: xr.Dataset, path: Path) -> None:
                 day = last_day(box)
                 panel.plot(_hours(day), unit * day[gas.lower()], label=name)
             panel.set_title(f"{gas}, {'n' if unit == 1e9 else 'p'}mol/mol; {title}", fontsize=10)
-        axes[3 * row + 1].legend(frameon=False, fontsize=8)
+        axes[3 * row].legend(frameon=False, fontsize=8, loc="lower left")
     for name, box in by_bins.items():
         salt = _salt(last_day(box))
         axes[6].semilogx(1e6 * salt.radius.mean("time"), salt.ph.mean("time"), "o-", label=name)

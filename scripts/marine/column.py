@@ -74,7 +74,7 @@ def measure(work: Path) -> tuple[list[Row], str]:
     axes[4].set(xlabel="density, kg m⁻³", ylabel="settling, m s⁻¹")
     axes[5].set(xlabel="radius, µm", ylabel="deposition on land, m s⁻¹")
     for panel in axes[4:]:
-        panel.legend(frameon=False, fontsize=7)
+        panel.legend(fontsize=7, loc="lower right", ncols=2)
     save(figure, work / "sedi.png")
 
     upwind, trapezoid = columns.values()

@@ -25,7 +25,9 @@ class World:
         chosen = SurfaceSettings(**settings)
         self.geometry = Geometry(self.context)
         self.processes = [
-            kind(chosen, self.context) for kind in (Surface, BoundaryLayer, LandWater)
+            Surface(chosen, self.context),
+            BoundaryLayer(chosen, self.context),
+            LandWater(self.context),
         ]
         self.surface, self.boundary_layer, self.land_water = self.processes
         self.state = make_state(self.context, *self.processes)
