@@ -7,7 +7,13 @@ import numpy as np
 
 from echmerit.config.description import Config
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import GRAVITY, R_DRY, STANDARD_LAPSE_RATE, STANDARD_PRESSURE
+from echmerit.core.constants import (
+    GRAVITY,
+    R_DRY,
+    STANDARD_LAPSE_POWER,
+    STANDARD_LAPSE_RATE,
+    STANDARD_PRESSURE,
+)
 from echmerit.core.gases import VAPOUR
 from echmerit.core.grid import Grid, Levels
 from echmerit.core.modes import MODES, MOLAR_MASSES, SALT_MERCURY, carried_modes
@@ -72,7 +78,7 @@ class Branch(Beginning):
         restart.verify(path)
         header, grid, columns = restart.read_header(path), context.grid, context.columns
         self._path, self._grid = path, Grid(header["truncation"])
-        self._levels = Levels.echam(header["levels"])
+        self._levels, self._dt = Levels.echam(header["levels"]), header.get("dt", context.dt)
         self._same = (self._grid, len(self._levels)) == (grid, len(context.levels))
         self._to_columns = Bilinear(self._grid.lat, self._grid.lon, columns.lat, columns.lon)
         with open_stamped(path, "restart") as file:
@@ -121,7 +127,7 @@ class Branch(Beginning):
             values = self._read(name)
             state[name][:] = [interpolate(values, source, target) for target in targets]
         below = np.maximum(targets / source[-1], 1.0)
-        state["temperature"][:] *= below ** (R_DRY * STANDARD_LAPSE_RATE / GRAVITY)
+        state["temperature"][:] *= below**STANDARD_LAPSE_POWER
 
     def set_rest(self, state: State) -> None:
         super().set_rest(state)
@@ -145,6 +151,8 @@ class Branch(Beginning):
                 memory.by_column.pop("archive_times", None)
                 memory.whole.pop("archive_month", None)
             restart.read_restart(self._path, memory, self._context.layout)
+            if "leapfrog_lag" in memory.whole:  # the old level is now another time step away
+                memory.whole["leapfrog_lag"] *= self._context.dt / self._dt
 
 
 class Reanalysis(Beginning):

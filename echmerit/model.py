@@ -94,10 +94,9 @@ class Model:
         self._weather = flow + physics
         built_in = self.processes
         self._rearrange(add, replace or {})
-        if config.tags.by != "none":
-            schedule.check_followed(config, set(built_in).symmetric_difference(self.processes))
         self.tags = None
         if config.tags.by != "none":
+            schedule.check_followed(config, set(built_in).symmetric_difference(self.processes))
             self.tags, self._tracers = schedule.with_tags(config, context, flow, self._tracers)
         own = [field for process in self.processes for field in process.fields]
         try:

@@ -75,7 +75,7 @@ def physics_processes(config: Config, context: Context) -> list[Process]:
         Radiation(config.radiation, context),
         BoundaryLayer(config.surface, context),
         Convection(config.convection, context),
-        Clouds(config.clouds, context),
+        Clouds(config.clouds),
         LandWater(context),
         OrographicDrag(config.orographic_drag, context),
     ]

@@ -13,7 +13,13 @@ from echmerit.aerosol.settings import AerosolSettings
 from echmerit.aerosol.sizes import ModeSizes
 from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
-from echmerit.core.constants import AVOGADRO, BOLTZMANN, GAS_CONSTANT, MOLAR_MASS_AIR
+from echmerit.core.constants import (
+    AVOGADRO,
+    BOLTZMANN,
+    GAS_CONSTANT,
+    MOLAR_MASS_AIR,
+    MOLAR_MASS_WATER,
+)
 from echmerit.core.gases import VAPOUR
 from echmerit.core.jit import kernel
 from echmerit.core.modes import MODES, MOLAR_MASSES, NUCLEATION, Mode, add_sulphuric_acid
@@ -27,7 +33,7 @@ from echmerit.core.thermodynamics import (
 )
 
 _ACCOMMODATION = 0.65  # of H2SO4 (Poschl et al. 1998)
-_MOBILITY = math.sqrt(18.015e-3 / VAPOUR.molar_mass)  # by Graham's law
+_MOBILITY = math.sqrt(MOLAR_MASS_WATER / VAPOUR.molar_mass)  # by Graham's law
 _SPEED = math.sqrt(8.0 * GAS_CONSTANT / (math.pi * VAPOUR.molar_mass))  # m s-1 K-1/2
 
 

@@ -8,7 +8,13 @@ import numpy as np
 from echmerit.aerosol.water import swelling
 from echmerit.core.arrays import FloatArray, IntArray
 from echmerit.core.clock import Step
-from echmerit.core.constants import AVOGADRO, MOLAR_MASS_AIR, MOLECULES_PER_DENSITY, WATER_DENSITY
+from echmerit.core.constants import (
+    AVOGADRO,
+    MOLAR_MASS_AIR,
+    MOLECULES_PER_DENSITY,
+    SALT_DENSITY,
+    WATER_DENSITY,
+)
 from echmerit.core.jit import kernel
 from echmerit.core.modes import ACCUMULATION, MODES, MOLAR_MASSES, Mode, add_sulphuric_acid
 from echmerit.core.process import Context, Process
@@ -16,7 +22,7 @@ from echmerit.core.state import State
 from echmerit.core.thermodynamics import relative_humidity
 from echmerit.core.vector_math import power
 
-_SALT_DENSITY, _SULPHATE_DENSITY = 2165.0, 1800.0  # kg m-3
+_SULPHATE_DENSITY = 1800.0  # kg m-3
 _NOTHING = 1e-60  # m3 kg-1
 _LEEWAY = 3.0  # a radius is held within this factor of its mode's limits
 _FIRST_RADIUS = 0.09e-6  # m, of the sulphate that a run starts with
@@ -28,7 +34,7 @@ def _weights(mode: Mode) -> FloatArray:
     for name in mode.components[1:]:
         acid, ammonium = name in ("SO4", "ACID"), name == "NH4"
         ions = (1.0 if mode.has_salt else 3.0) / MOLAR_MASSES[name]
-        density = _SULPHATE_DENSITY if acid or ammonium else _SALT_DENSITY
+        density = _SULPHATE_DENSITY if acid or ammonium else SALT_DENSITY
         salt = not (acid or ammonium)
         rows.append([1.0, 1.0 / density, ions * salt, ions * acid, ions * ammonium])
     return np.array(rows)

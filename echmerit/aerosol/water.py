@@ -7,9 +7,10 @@ Electrolyte Solutions), for NaCl, H2SO4 and ammonium sulphate. Particles never c
 
 from echmerit.core.constants import GAS_CONSTANT, MOLAR_MASS_WATER, WATER_DENSITY
 from echmerit.core.jit import inline
+from echmerit.core.modes import HIGHEST_HUMIDITY
 from echmerit.core.vector_math import exp, log, power
 
-HIGHEST_HUMIDITY, _LOWEST_HUMIDITY = 0.95, 0.05
+_LOWEST_HUMIDITY = 0.05
 _WATER_VOLUME = MOLAR_MASS_WATER / WATER_DENSITY  # m3 mol-1
 _KELVIN = 2.0 * 0.076 * _WATER_VOLUME / GAS_CONSTANT  # m K, at a surface tension of 0.076 N m-1
 

@@ -16,10 +16,10 @@ _WRF_POSITIONS = (("XLAT", "XLONG"), ("XLAT_M", "XLONG_M"))  # wrfinput; geo_em 
 class Domain:
     """A box [degrees] that runs eastward from `west` over `width`."""
 
-    south: float = -90.0
-    north: float = 90.0
-    west: float = 0.0
-    width: float = 360.0
+    south: float
+    north: float
+    west: float
+    width: float
 
     @classmethod
     def of_box(cls, south: float, north: float, west: float, east: float) -> "Domain":

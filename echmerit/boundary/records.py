@@ -10,6 +10,7 @@ from pathlib import Path
 from echmerit.core.clock import Span
 from echmerit.core.errors import InputError, suggest
 from echmerit.io.files import open_stamped
+from echmerit.io.series import origin_of
 
 USUAL_STREAM = "boundary"
 _MONTH = "_[0-9][0-9][0-9][0-9]-[0-9][0-9].nc"
@@ -56,7 +57,7 @@ def _read_records(path: Path) -> tuple[list[Record], Span]:
                 f"{path}: it is on pressure levels, which are empty below the ground. Choose a "
                 "stream on model levels with --stream."
             )
-        origin = datetime.fromisoformat(file["time"].units.removeprefix("seconds since "))
+        origin = origin_of(file)
         times, means = file["time"][:], "time_bnds" in file.variables
         bounds = file["time_bnds"][:] if means else zip(times, times, strict=True)
         records = [

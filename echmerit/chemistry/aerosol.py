@@ -5,25 +5,32 @@ from collections.abc import Collection
 
 from echmerit.chemistry.expression import ZERO, Expression, exp, minimum, symbol, total
 from echmerit.chemistry.rates import AIR, PRESS, TEMP, WATER_VAPOUR
-from echmerit.core.constants import AVOGADRO
+from echmerit.core.constants import (
+    AVOGADRO,
+    OVER_WATER,
+    SALT_DENSITY,
+    TRIPLE_POINT,
+    TRIPLE_PRESSURE,
+)
 from echmerit.core.gases import ORGANIC_SIZE, SULPHATE_SIZE, lookup
+from echmerit.core.modes import HIGHEST_HUMIDITY
 from echmerit.core.species import Particles
 
-_HIGHEST_HUMIDITY = 0.95
 _BACKGROUND = 1e-7 / 2.5e19  # cm2 per molecule of air: 10 um2 cm-3 at the ground
 # Dry sizes, and the hygroscopicity of Petters and Kreidenweis (2007, Atmos. Chem. Phys. 7, 1961).
 _MODES = {
     "H2SO4": (SULPHATE_SIZE, 0.6),
     "ORGANICS": (ORGANIC_SIZE, 0.1),
-    "SALT_FINE": (Particles(0.8e-6, 1.6, 2165.0), 1.1),
-    "SALT_COARSE": (Particles(3.5e-6, 1.8, 2165.0), 1.1),
+    "SALT_FINE": (Particles(0.8e-6, 1.6, SALT_DENSITY), 1.1),
+    "SALT_COARSE": (Particles(3.5e-6, 1.8, SALT_DENSITY), 1.1),
 }
 FINE = ("H2SO4", "ORGANICS", "SALT_FINE")
 
 
 def saturation_pressure(temperature: Expression) -> Expression:
     """Return that of water [Pa] (Buck 1981, J. Appl. Meteorol. 20, 1527)."""
-    return 611.21 * exp(17.502 * (temperature - 273.16) / (temperature - 32.19))
+    a, b = OVER_WATER
+    return TRIPLE_PRESSURE * exp(a * (temperature - TRIPLE_POINT) / (temperature - b))
 
 
 def wet_surface(name: str, humidity: Expression) -> Expression:
@@ -35,7 +42,7 @@ def wet_surface(name: str, humidity: Expression) -> Expression:
     mode, kappa = _MODES[name]
     per_volume = 6.0 * math.exp(0.5 * math.log(mode.sigma) ** 2) / mode.diameter  # m-1
     dry = 1e4 * per_volume * lookup(name).molar_mass / (AVOGADRO * mode.density)
-    humidity = minimum(humidity, _HIGHEST_HUMIDITY)
+    humidity = minimum(humidity, HIGHEST_HUMIDITY)
     return dry * (1.0 + kappa * humidity / (1.0 - humidity)) ** (2.0 / 3.0)
 
 

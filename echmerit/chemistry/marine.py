@@ -101,6 +101,8 @@ def on_the_modes(cloudy: System, reacting: Sequence[Mode]) -> System:
 class MarineChemistry(OxidantChemistry):
     """Solves clear air with the water of its reacting modes, where they hold enough of it."""
 
+    _counters = (*OxidantChemistry._counters, "brine_skips")
+
     def __init__(self, settings: ChemistrySettings, context: Context) -> None:
         self._least_water = settings.aerosol.minimum_water
         self._modes = SALT_MODES if settings.aerosol.accumulation_mode else (COARSE,)
@@ -140,7 +142,7 @@ class MarineChemistry(OxidantChemistry):
         """Where both solvers fail, the particles stay as they are and the gases react alone."""
         humid = self._row("BRINE")[places] > 0.0
         self._humid.solve(arrays, places[humid], dt, counts)
-        state["brine_skips"][:] = counts[2].reshape(state["pressure"].shape).sum(axis=0)
+        state["brine_skips"][:] += counts[2].reshape(state["pressure"].shape).sum(axis=0)
         humid &= counts[2][places] == 0.0
         counts[2] = 0.0
         self._clear.solve(arrays, places[~humid], dt, counts)

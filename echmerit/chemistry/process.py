@@ -125,6 +125,7 @@ class OxidantChemistry(Process):
     """
 
     name = "oxidant chemistry"
+    _counters: tuple[str, ...] = ("chemistry_steps", "chemistry_rescues")  # of all substeps
     reads = (
         "temperature", "pressure", "air_density", "vapour", "cloud_liquid", "cloud_ice",
         "cloud_fraction", "tropopause_pressure", "height", "tile_fraction",
@@ -232,6 +233,8 @@ class OxidantChemistry(Process):
         places = np.flatnonzero(inside)
         cloudy = places[self._row("CLOUD_WATER")[places] > 0.0]
         counts = np.zeros((3, size))
+        for name in () if step.part else self._counters:
+            state[name][:] = 0.0
         if self._cloudy:  # before the clear part, which overwrites the inputs of both
             self._cloudy.advance(arrays, cloudy, step.dt)
         self._solve_clear(state, arrays, places, step.dt, counts)
@@ -254,8 +257,8 @@ class OxidantChemistry(Process):
 
     def _count(self, state: State, step: Step, counts: FloatArray) -> None:
         """Record the solver's work, and stop the run if a cell keeps failing."""
-        state["chemistry_steps"][:] = counts[0]
-        state["chemistry_rescues"][:] = counts[1].sum(axis=0)
+        state["chemistry_steps"][:] += counts[0]
+        state["chemistry_rescues"][:] += counts[1].sum(axis=0)
         stalls = state["chemistry_stalls"]
         stalls[:] = (stalls + 1.0) * (counts[2] > 0.0)
         if stalls.max(initial=0.0) >= _MOST_STALLS:

@@ -23,7 +23,9 @@ from echmerit.core.errors import suggest
 PHOTOLYSIS_LABELS = (
     "NO2", "NO3", "HONO", "HNO3", "HNO4", "N2O5", "O3_O3P", "O3_O1D", "H2O2", "HCHO_RAD",
     "HCHO_MOL", "BR2", "BRO", "HOBR", "BRNO3_BR", "BRNO3_BRO", "CHBR3", "CL2", "CL2O2", "OCLO",
-    "HOCL", "CLNO2", "CLNO3_CL", "CLNO3_CLO", "BRCL", "BRNO2", "I2", "IO", "HOI",
+    "HOCL", "CLNO2", "CLNO3_CL", "CLNO3_CLO", "BRCL", "BRNO2", "I2", "IO", "HOI", "BRNO3",
+    "CLNO3", "CH3CHO", "CH3OOH", "ACETONE", "MGLY", "MACR", "PAN", "PAN_NO2", "PAN_NO3",
+    "IC3H7ONO2",
 )  # fmt: skip
 
 TEMP, PRESS, AIR, WATER_VAPOUR = (symbol(name) for name in ("TEMP", "PRESS", "M", "H2O"))

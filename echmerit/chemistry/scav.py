@@ -41,6 +41,7 @@ from echmerit.core.thermodynamics import air_viscosity
 _TIME = 100.0  # s that the solver integrates; each cell's rates are scaled to its own contact
 _FIRST_STEP = 0.05  # s of that time
 _LEAST_WATER, _MOST_WATER = 1e-10, 1e-4  # m3 per m3 of the air that it meets
+_COUNTERS = ("rain_rescues", "rain_skips")  # of all substeps
 _NUCLEI = "NUCLEI"  # sulphate that sets the pH; the particles' own scavenging removes it
 
 
@@ -155,11 +156,14 @@ class KineticScavenging(Process):
                   output="rain_acid", weight="rain_weight"),
             Field("rain_rescues", "1", "cells of the column whose water SEULEX had to solve again",
                   output="rain_rescues"),
+            Field("rain_skips", "1", "cells of the column whose water took up nothing, since both "
+                  "solvers failed", output="rain_skips"),
         )  # fmt: skip
 
     def step(self, state: State, step: Step) -> None:
         for field in self.fields:
-            state[field.name][:] = 0.0
+            if not (step.part and field.name in _COUNTERS):
+                state[field.name][:] = 0.0
         for kind in ("stratiform", "convective"):
             formed = state[f"{kind}_formation"]
             columns = np.flatnonzero((formed > 0.0).any(axis=0))
@@ -259,6 +263,7 @@ class KineticScavenging(Process):
         self._batch.advance(_TIME)
         self._batch.write(cells, results, np.ones(len(here)))
         state["rain_rescues"][here] += self._batch.rescued
+        state["rain_skips"][here] += self._batch.failed
         after = dict(zip(rows, cells, strict=True))
         for gas, factor in per_mass.items():
             ratio = state.tracer(gas)[k]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from echmerit.chemistry.mercury.own_settings import FieldSettings, check_entries
 from echmerit.core.errors import suggest
-from echmerit.core.fields import CHLORINE, OXIDANTS, SHAH_OXIDANTS, Field
+from echmerit.core.fields import ALL_OXIDANTS, OXIDANTS, SHAH_OXIDANTS, Field
 from echmerit.core.modes import SALT_MERCURY
 from echmerit.core.settings import setting
 from echmerit.core.species import MERCURY, SHAH_MERCURY, Species
@@ -122,7 +122,7 @@ class ChemistrySettings:
             raise ValueError('archive is read only with oxidants = "archived"; set that too')
         if self.aerosol != AerosolChemistrySettings() and not self.is_multiphase:
             raise ValueError('only mechanisms "mecca-aero" and "manic" read [chemistry.aerosol]')
-        read = (*SHAH_OXIDANTS, CHLORINE) if self.is_shah else OXIDANTS
+        read = ALL_OXIDANTS if self.is_shah else OXIDANTS
         check_entries(self.fields, read if self.has_mercury else ())
 
     @property

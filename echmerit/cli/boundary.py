@@ -6,10 +6,11 @@ the whole globe and the whole run.
 """
 
 from argparse import ArgumentParser, Namespace
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 
 from echmerit.cli import options
+from echmerit.core.clock import read_time
 from echmerit.core.errors import InputError
 
 EXAMPLE = (
@@ -50,9 +51,8 @@ def _moment(flag: str, text: str | None) -> datetime | None:
     if text is None:
         return None
     try:
-        time = datetime.fromisoformat(text)
-        return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
-    except (ValueError, OverflowError):
+        return read_time(text)
+    except ValueError:
         raise InputError(f"{flag} {text}: write a time such as 2001-07-01T06:00.") from None
 
 

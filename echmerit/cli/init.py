@@ -1,7 +1,7 @@
 """Write a commented configuration and batch scripts into a folder.
 
 Presets: demo (two days, full chemistry), paper (a year at T42), mercury-only (a year on archived
-oxidants) and spinup (five such years).
+oxidants), spinup (five such years) and marine-halogens (sixty days with chemistry in sea salt).
 """
 
 import shlex

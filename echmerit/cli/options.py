@@ -1,9 +1,11 @@
 """Arguments that several verbs share."""
 
+import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from datetime import datetime
 from pathlib import Path
 
+from echmerit.core.clock import read_time
 from echmerit.core.errors import InputError
 
 
@@ -25,9 +27,11 @@ def add_output(parser: ArgumentParser) -> None:
     parser.add_argument("--overwrite", action="store_true", help="replace that file if it exists")
 
 
-def _date(text: str) -> datetime:
+def date(text: str) -> datetime:
+    """Read an ISO time, or a year or month for its first day. A leading zero may be missing."""
+    padded = re.sub(r"(?<=[-T:])(?=\d(?!\d))", "0", text)
     try:
-        return datetime.strptime(text, "%Y-%m-%dT%H:%M" if "T" in text else "%Y-%m-%d")
+        return read_time(padded + {4: "-01-01", 7: "-01"}.get(len(padded), ""))
     except ValueError:
         example = "2001-01-31 or 2001-01-31T06:00"
         raise ArgumentTypeError(f"'{text}' is not a date such as {example}") from None
@@ -35,8 +39,8 @@ def _date(text: str) -> datetime:
 
 def add_period(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--from", dest="start", metavar="DATE", type=_date, help="leave out output before this day")
-    add("--to", dest="end", metavar="DATE", type=_date, help="leave out output from this day on")
+    add("--from", dest="start", metavar="DATE", type=date, help="leave out output before this day")
+    add("--to", dest="end", metavar="DATE", type=date, help="leave out output from this day on")
 
 
 def add_receptors(parser: ArgumentParser) -> None:

@@ -7,7 +7,6 @@ import argparse
 import inspect
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable
-from datetime import UTC, datetime
 from pathlib import Path
 
 from echmerit.cli import options, prepare_emissions
@@ -133,7 +132,9 @@ def _add_kind(
         group.add_argument(
             flag, metavar=form, type=_pair, action="append", default=[], help=f"{text}; repeatable"
         )
-    group.add_argument("--date", type=_date, help="of the first record, as in 2005-01-23T06:00")
+    group.add_argument(
+        "--date", type=options.date, help="of the first record, as in 2005-01-23T06:00"
+    )
     group.add_argument("--interval", type=_span, help="between records, with --date: 6h, 1mo, 1y")
     group.add_argument("--calendar", help="of the time axis, such as noleap or 360_day")
     return parser
@@ -157,14 +158,6 @@ def _pair(text: str) -> tuple[str, str]:
     if not key or not value:
         raise argparse.ArgumentTypeError(f"'{text}' needs a name, '=' and a value")
     return key, value
-
-
-def _date(text: str) -> datetime:
-    try:
-        time = datetime.fromisoformat(text + {4: "-01-01", 7: "-01"}.get(len(text), ""))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"write '{text}' as in 2005-01-23T06:00") from None
-    return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
 
 
 def _span(text: str) -> Span:

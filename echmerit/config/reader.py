@@ -8,12 +8,12 @@ import tomllib
 import types
 import typing
 from collections.abc import Iterator, Mapping
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
 from echmerit.config.syntax import parse_toml
-from echmerit.core.clock import Span
+from echmerit.core.clock import Span, read_time
 from echmerit.core.errors import InputError, suggest
 from echmerit.core.settings import Rule
 from echmerit.io.text import read_text
@@ -201,10 +201,9 @@ class Reader:
                 raise KeyProblem(key, f"cannot read {json.dumps(value)}: {error}.") from None
         if kind is datetime and isinstance(value, str | date):
             try:
-                time = datetime.fromisoformat(str(value))
+                return read_time(str(value))
             except ValueError:
                 return None
-            return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
         if kind is Path and isinstance(value, str | Path) and str(value).strip():
             path = self._folder / Path(value).expanduser()
             if key not in _MAY_BE_ABSENT and not path.exists():

@@ -10,12 +10,19 @@ VIRTUAL = 1.0 / EPSILON - 1.0  # virtual temperature is T (1 + VIRTUAL x specifi
 CP_DRY = 1004.64  # J kg-1 K-1
 DRY_LAPSE_RATE = GRAVITY / CP_DRY  # K m-1
 STANDARD_LAPSE_RATE = 0.0065  # K m-1, of the standard atmosphere
+STANDARD_LAPSE_POWER = R_DRY * STANDARD_LAPSE_RATE / GRAVITY  # there, T goes as p to this power
+STANDARD_TEMPERATURE, STANDARD_TROPOPAUSE = 288.15, 216.65  # K, at its ground and its tropopause
 LATENT_VAPORISATION = 2.5008e6  # J kg-1
 LATENT_SUBLIMATION = 2.8345e6  # J kg-1
 LATENT_FUSION = LATENT_SUBLIMATION - LATENT_VAPORISATION
 MELTING_POINT = 273.15  # K
 WATER_DENSITY = 1000.0  # kg m-3
 ICE_DENSITY = 917.0  # kg m-3, of solid ice
+SALT_DENSITY = 2165.0  # kg m-3, of dry sea salt
+# Saturation is e0 exp(a (T - T0) / (T - b)): Buck (1981, J. Appl. Meteorol. 20, 1527), with the
+# constants that the ECMWF model uses.
+TRIPLE_POINT, TRIPLE_PRESSURE = 273.16, 611.21  # T0 [K] and e0 [Pa]
+OVER_WATER, OVER_ICE = (17.502, 32.19), (22.587, -0.7)  # a, and b [K]
 VON_KARMAN = 0.4
 STEFAN_BOLTZMANN = 5.670374e-8  # W m-2 K-4
 SOLAR_CONSTANT = 1361.0  # W m-2

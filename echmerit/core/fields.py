@@ -120,8 +120,8 @@ SHARED = (
     Field("convective_formation", _FLUX, "convective precipitation made in a level", LEVEL),
     Field("convective_rain", _FLUX, "falling convective rain", INTERFACE),
     Field("convective_snow", _FLUX, "falling convective snow", INTERFACE),
-    Field("detrained_liquid", _FLUX, "cloud water that convection hands to the clouds", LEVEL),
-    Field("detrained_ice", _FLUX, "cloud ice that convection hands to the clouds", LEVEL),
+    Field("detrained_liquid", _FLUX, "cloud water that convection has added to the cell", LEVEL),
+    Field("detrained_ice", _FLUX, "cloud ice that convection has added to the cell", LEVEL),
     # Clouds
     _kept("cloud_fraction", "1", "cloudy share of the cell", LEVEL, "cl"),
     Field("stratiform_formation", _FLUX, "large-scale precipitation made in a level", LEVEL),
@@ -169,6 +169,7 @@ AEROSOLS = {
 }
 SHAH_OXIDANTS = (*OXIDANTS, *BROMINE_OXIDANTS, *AEROSOLS.values())
 CHLORINE = Field("oxidant_cl", "mol mol-1", "Cl", LEVEL, output="oxidant_cl")
+ALL_OXIDANTS = (*SHAH_OXIDANTS, CHLORINE)  # what any mechanism of mercury may read
 # What mercury reads of the water of a mode or bin [mol L-1], and the aqueous species that each is.
 SALT_SOLUTES = {
     "salt_h": "Hp", "salt_chloride": "Clm", "salt_bromide": "Brm", "salt_sulphite": "SO3mm",

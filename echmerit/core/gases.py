@@ -7,7 +7,7 @@ its nearest relative. Retention in ice is rounded from Leriche et al. (2013, Geo
 1275). A lumped species has the properties of the compound named beside it.
 """
 
-from echmerit.core.modes import MODAL_SPECIES
+from echmerit.core.modes import MODAL_SPECIES, SALT_MOLAR_MASS
 from echmerit.core.species import Particles, Species, SpeciesTable
 
 # fmt: off
@@ -82,8 +82,12 @@ BROMINE_AND_AEROSOL = {
         Species("CHBR3", 252.73e-3),
         Species("CH2BR2", 173.83e-3),
         Species("ORGANICS", 150e-3, particles=ORGANIC_SIZE, in_droplets=0.8),
-        Species("SALT_FINE", 58.44e-3, particles=Particles(1.6e-6, 1.6, 1150.0), in_droplets=1.0),
-        Species("SALT_COARSE", 58.44e-3, particles=Particles(7e-6, 1.8, 1150.0), in_droplets=1.0),
+        Species(
+            "SALT_FINE", SALT_MOLAR_MASS, particles=Particles(1.6e-6, 1.6, 1150.0), in_droplets=1.0
+        ),
+        Species(
+            "SALT_COARSE", SALT_MOLAR_MASS, particles=Particles(7e-6, 1.8, 1150.0), in_droplets=1.0
+        ),
     )
 }
 

@@ -22,6 +22,7 @@ MOLAR_MASSES = {
     "NO3": 62.00e-3, "NH4": 18.04e-3, "MSA": 95.10e-3, "ACID": 1.008e-3, "ALK": 61.02e-3,
 }  # fmt: skip
 SALT_MOLAR_MASS = MOLAR_MASSES["NA"] + MOLAR_MASSES["CL"]
+HIGHEST_HUMIDITY = 0.95  # particles swell no further
 
 # Moles per mole of chloride (Kerkweg et al. 2007, Table 2). Only a box has the iodine.
 SEA_WATER = {"CL": 1.0, "BR": 1.5e-3, "ALK": 4.2e-3}

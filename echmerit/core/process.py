@@ -23,7 +23,7 @@ class Context:
 
     grid: Grid
     levels: Levels
-    layout: "Layout"  # only dynamics and advection talk to other ranks
+    layout: "Layout"
     species: SpeciesTable
     ledger: Ledger
     inputs: "Inputs"

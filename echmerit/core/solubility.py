@@ -77,7 +77,8 @@ def liquid_share(temperature: float) -> float:
 def raindrop(flux: float, air_density: float) -> tuple[float, float]:
     """Return the drops' diameter [m] and speed [m s-1] in rain of this flux [kg m-2 s-1].
 
-    They are 0.9 mm x (p / mm h-1)^0.21 (Scott 1982) and 130 m s-1 x (d / m)^1/2 (Kessler 1969).
+    They are 0.9 mm x (p / mm h-1)^0.21 (Scott 1982) and 130 m s-1 x (d / m)^1/2 (Kessler 1969),
+    times (1.2 kg m-3 / the air's density)^1/2.
     """
     diameter = 9e-4 * power(3600.0 * flux + 1e-4, 0.21)
     return diameter, 130.0 * math.sqrt(diameter * 1.2 / air_density)

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import year_fraction
+from echmerit.core.constants import SECONDS_PER_DAY
 from echmerit.core.jit import kernel
 
 _DECLINATION = (0.006918, -0.399912, 0.070257, -0.006758, 0.000907, -0.002697, 0.00148)
@@ -33,7 +34,7 @@ def distance_factor(time: datetime) -> float:
 def greenwich_hour_angle(time: datetime) -> float:
     """Return the sun's hour angle at longitude 0 [rad]: zero at true noon."""
     seconds = 3600 * time.hour + 60 * time.minute + time.second
-    return 2.0 * math.pi * (seconds / 86400.0 - 0.5) + _series(_EQUATION_OF_TIME, time)
+    return 2.0 * math.pi * (seconds / SECONDS_PER_DAY - 0.5) + _series(_EQUATION_OF_TIME, time)
 
 
 @kernel

@@ -1,36 +1,38 @@
-"""Properties of moist air. Humidity is a mixing ratio: kg of vapour per kg of dry air.
-
-Saturation pressures are Buck's (1981, J. Appl. Meteorol. 20, 1527) fits with the constants that the
-ECMWF model uses.
-"""
+"""Properties of moist air. Humidity is a mixing ratio: kg of vapour per kg of dry air."""
 
 import numpy as np
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import EPSILON, MELTING_POINT, STANDARD_PRESSURE
+from echmerit.core.constants import (
+    EPSILON,
+    MELTING_POINT,
+    OVER_ICE,
+    OVER_WATER,
+    STANDARD_PRESSURE,
+    TRIPLE_POINT,
+    TRIPLE_PRESSURE,
+)
 from echmerit.core.jit import inline, kernel
 from echmerit.core.vector_math import exp, power
-
-_TRIPLE_POINT = 273.16  # K
 
 
 @inline
 def saturation_pressure(temperature: float, ice: bool) -> float:
     """Return the saturation vapour pressure [Pa] over ice or liquid water at a temperature [K]."""
-    a, b = (22.587, -0.7) if ice else (17.502, 32.19)
-    return 611.21 * exp(a * (temperature - _TRIPLE_POINT) / (temperature - b))
+    a, b = OVER_ICE if ice else OVER_WATER
+    return TRIPLE_PRESSURE * exp(a * (temperature - TRIPLE_POINT) / (temperature - b))
 
 
 @inline
 def saturation(temperature: float, pressure: float, ice: bool) -> tuple[float, float]:
     """Return the saturation mixing ratio [kg kg-1] and its slope [K-1] at T [K] and p [Pa]."""
-    a, b = (22.587, -0.7) if ice else (17.502, 32.19)
+    a, b = OVER_ICE if ice else OVER_WATER
     inverse = 1.0 / (temperature - b)
-    vapour = 611.21 * exp(a * (temperature - _TRIPLE_POINT) * inverse)
+    vapour = TRIPLE_PRESSURE * exp(a * (temperature - TRIPLE_POINT) * inverse)
     vapour = vapour if vapour < 0.5 * pressure else 0.5 * pressure
     per_dry = 1.0 / (pressure - vapour)
     ratio = EPSILON * vapour * per_dry
-    return ratio, ratio * pressure * per_dry * a * (_TRIPLE_POINT - b) * inverse * inverse
+    return ratio, ratio * pressure * per_dry * a * (TRIPLE_POINT - b) * inverse * inverse
 
 
 @inline
@@ -73,5 +75,5 @@ def air_viscosity(temperature: float) -> float:
 @inline
 def slip_factor(radius: float, temperature: float, pressure: float) -> float:
     """Return Cunningham's factor for a radius [m] at T [K] and p [Pa]: Kerkweg (2006), Eq. 16."""
-    knudsen = (6.6e-8 * 101325.0 / 293.15) * temperature / (pressure * radius)
+    knudsen = (6.6e-8 * STANDARD_PRESSURE / 293.15) * temperature / (pressure * radius)
     return 1.0 + knudsen * (1.257 + 0.4 * exp(-1.1 / knudsen))

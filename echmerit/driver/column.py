@@ -54,6 +54,8 @@ class Relaxation(Process):
             process.start(whole, time)
         for field in SHARED:
             state[field.name][:] = whole[field.name][..., here]
+
+    def after_start(self, state: State, time: datetime) -> None:
         self._first = {name: state[name].copy() for name in self.updates[:4]}
 
     def step(self, state: State, step: Step) -> None:

@@ -31,7 +31,7 @@ _RESULTS = (
 )
 _RECORDS = ("restart_*.nc", "config.toml", "provenance.json", "timing.json")
 _OWN = "own_inputs_sha256"
-# What a resumed run may change: none of it changes a result.
+# What a resumed run may change: none of it changes a result, if nudging files only add dates.
 _FREE = (
     "run.length",
     "run.output",

@@ -8,6 +8,7 @@ from typing import Any
 
 from echmerit.config.description import Config
 from echmerit.driver.directory import RunDirectory
+from echmerit.driver.idle import idle_settings
 from echmerit.driver.recorder import Recorder
 from echmerit.driver.timing import peak_memory
 from echmerit.io import restart
@@ -46,7 +47,7 @@ def dry_run(config: Config) -> dict[str, Any]:
         "resumes_from": reached.isoformat() if directory.restarts() else None,
         "steps": steps_left,
         "tracers": len(model.context.species),
-        "notes": model.descriptions() + warnings,
+        "notes": model.descriptions() + idle_settings(model) + warnings,
         "ranks": layout.size,
         "core_hours": steps_left * seconds_a_step * layout.size / 3600.0,
         "memory_MB": max(layout.collect(peak_memory())),

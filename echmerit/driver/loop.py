@@ -6,11 +6,12 @@ from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 
 from echmerit.config.description import Config
-from echmerit.core.errors import RunError
+from echmerit.core.errors import InputError, RunError, suggest
 from echmerit.core.version import __version__
 from echmerit.driver import timing
 from echmerit.driver.directory import RunDirectory
-from echmerit.driver.progress import Progress
+from echmerit.driver.idle import idle_settings
+from echmerit.driver.progress import STYLES, Progress
 from echmerit.driver.recorder import Recorder
 from echmerit.driver.stopping import StopRequest
 from echmerit.io.files import write_text
@@ -46,6 +47,8 @@ def run(
         RunError: The run blew up, could not write, or its budget does not close. If that happens
             on only some of the ranks, the message is printed and all ranks are ended.
     """
+    if progress not in STYLES:
+        raise InputError(f"progress '{progress}' is not known. {suggest(progress, STYLES)}")
     began, comm = time.monotonic(), world()
     log = Progress(
         progress if comm is None or comm.rank == 0 else "none", config.run.start, config.end
@@ -98,7 +101,7 @@ def _introduce(model: Model, log: Progress) -> None:
         f"{mechanism if isinstance(mechanism, str) else mechanism[0].name}, "
         f"{len(model.context.species)} tracers, {ranks} rank{'s' * (ranks > 1)}."
     )
-    for description in model.descriptions():
+    for description in (*model.descriptions(), *idle_settings(model)):
         log.say(description)
     log.say("The first run on a machine compiles the kernels, which takes a few minutes.")
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from echmerit.core.constants import SECONDS_PER_DAY, SECONDS_PER_YEAR
 
+STYLES = ("auto", "bar", "lines", "none")
 _PAUSE = {"bar": 0.2, "lines": 10.0}  # least wall time between two reports [s]
 
 
@@ -31,7 +32,7 @@ def years_per_day(model_seconds: float, wall_seconds: float) -> float:
 
 
 class Progress:
-    """Prints in one of the styles "auto", "bar", "lines" and "none"."""
+    """Prints in one of `STYLES`."""
 
     def __init__(self, style: str, start: datetime, end: datetime) -> None:
         self._style = style if style != "auto" else "bar" if _on_terminal() else "lines"

@@ -117,6 +117,7 @@ class Recorder:
         header = {
             "time": model.time.isoformat(),
             "steps": model.steps,
+            "dt": model.context.dt,
             "truncation": model.config.grid.truncation,
             "levels": model.config.grid.levels,
             "settings": self._settings,

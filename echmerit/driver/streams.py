@@ -71,6 +71,10 @@ def streams_of(model: Model) -> list[Stream]:
     if model.tags:
         streams.append(TagStream(model, model.tags))
     at_points = chosen(model, "output.point_fields", output.point_fields)
+    for one in at_points if output.stations or output.tracks else ():
+        if one.name in ("alt", "site" if output.stations else "", "track" if output.tracks else ""):
+            cause = f"'{one.name}' is a coordinate in the files of points. Rename that tracer."
+            raise config.refuse("output.point_fields", cause)
     if output.stations is not None:
         sites, sampler = read_sites(output.stations), Sampler(at_points, state, context)
         streams.append(StationStream(folder, sites, output.profiles, sampler, context, attributes))

@@ -3,14 +3,14 @@
 import numpy as np
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import GRAVITY, R_DRY, STANDARD_PRESSURE
+from echmerit.core.constants import (
+    STANDARD_LAPSE_POWER,
+    STANDARD_PRESSURE,
+    STANDARD_TEMPERATURE,
+    STANDARD_TROPOPAUSE,
+)
 from echmerit.core.grid import Levels
 from echmerit.dynamics.settings import DynamicsSettings
-
-# The ICAO standard atmosphere
-_GROUND_TEMPERATURE = 288.15  # K
-_TROPOPAUSE_TEMPERATURE = 216.65  # K
-_LAPSE_EXPONENT = R_DRY * 6.5e-3 / GRAVITY
 
 
 def rate(hours: float) -> float:
@@ -50,8 +50,8 @@ def terrain_temperature(levels: Levels) -> FloatArray:
     does not warm mountain tops (Roeckner et al. 2003, MPI Report 349).
     """
     sigma, n = standard_sigma(levels), len(levels)
-    temperature = _GROUND_TEMPERATURE * sigma**_LAPSE_EXPONENT
-    slope = 0.5 * (levels.b[1:] + levels.b[:-1]) / sigma * _LAPSE_EXPONENT * temperature
+    temperature = STANDARD_TEMPERATURE * sigma**STANDARD_LAPSE_POWER
+    slope = 0.5 * (levels.b[1:] + levels.b[:-1]) / sigma * STANDARD_LAPSE_POWER * temperature
     by_row = np.zeros(3 * n + 1)
-    by_row[2 * n : 3 * n] = np.where(temperature > _TROPOPAUSE_TEMPERATURE, slope, 0.0)
+    by_row[2 * n : 3 * n] = np.where(temperature > STANDARD_TROPOPAUSE, slope, 0.0)
     return by_row

@@ -22,7 +22,7 @@ FIELDS = (
     Field("nudging_u", "m s-2", "eastward acceleration by nudging", LEVEL, True, "ua_nudging"),
 )
 _ZONAL_FIELDS = ("u", "temperature")
-_ZONAL_INTERVAL = 3 * 3600.0  # s for which a zonal-mean tendency is held
+_ZONAL_INTERVAL = 3 * 3600.0  # s for which a zonal-mean tendency is held, at least
 _FREE_SIGMA, _NUDGED_SIGMA = 0.85, 0.7  # zonal nudging fades in above the boundary layer
 
 

@@ -78,10 +78,11 @@ def _covering(
                 f"{later.path}: {later.time:%Y-%m-%d %H:%M} is also in {earlier.path}. Give each "
                 "time once in nudging.files."
             )
-        inside = later.time > start and earlier.time < end
-        if inside and later.time - earlier.time > LONGEST_GAP:
+    used = [pair for pair in needed if pair[1].time > start and pair[0].time < end]
+    for earlier, later in used:
+        if later.time - earlier.time > LONGEST_GAP:
             raise InputError(
                 f"{later.path}: nudging.files have nothing between {earlier.time:%Y-%m-%d %H:%M} "
                 f"and {later.time:%Y-%m-%d %H:%M}. Add files: records may be a day apart at most."
             )
-    return [needed[0][0], *(later for _, later in needed)]
+    return [used[0][0], *(later for _, later in used)]

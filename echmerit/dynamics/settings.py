@@ -20,11 +20,18 @@ class DynamicsSettings:
     )
     diffusion_hours: float = _hours(24.0, "e-folding time of diffusion for the shortest wave")
     divergence_factor: float = setting(
-        5.0, "how many times faster divergence is diffused", minimum=0.0, maximum=100.0
+        5.0,
+        "how many times faster diffusion and the sponge damp divergence",
+        minimum=0.0,
+        maximum=100.0,
     )
     sponge_hours: float = _hours(6.0, "e-folding time of the shortest wave in the top sponge")
     sponge_pressure: float = setting(
-        1e4, "pressure at which the sponge begins", "Pa", minimum=100.0, maximum=5e4
+        1e4,
+        "pressure at which the sponge begins; there is none at 1000 or less",
+        "Pa",
+        minimum=100.0,
+        maximum=5e4,
     )
     time_filter: float = setting(
         0.1, "coefficient of the Robert-Asselin-Williams filter", minimum=0.0, maximum=0.3

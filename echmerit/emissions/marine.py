@@ -5,7 +5,7 @@ from scipy.special import gamma
 
 from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
-from echmerit.core.constants import AVOGADRO, SECONDS_PER_YEAR
+from echmerit.core.constants import AVOGADRO, SALT_DENSITY, SECONDS_PER_YEAR
 from echmerit.core.fields import ICE, WATER, Field
 from echmerit.core.modes import (
     MOLAR_MASSES,
@@ -22,7 +22,6 @@ from echmerit.emissions.settings import BromineSettings
 SALT_BINS = {"SALT_FINE": (0.1, 1.25), "SALT_COARSE": (1.25, 10.0)}  # radii at 80% humidity [um]
 BROMOCARBONS = {"CHBR3": 429e6, "CH2BR2": 62e6}  # kg a year (Liang et al. 2010, ACP 10, 2269)
 
-_SALT_DENSITY = 2165.0  # kg m-3
 _BROMIDE = 0.00223  # kg per kg of salt (Yang et al. 2005, J. Geophys. Res. 110, D23311)
 _STRONGEST_WIND = 20.0  # m s-1
 _COASTAL_SHARE = 0.4
@@ -53,7 +52,7 @@ def _droplets(smallest: float, largest: float) -> tuple[FloatArray, FloatArray]:
 def salt_flux(smallest: float, largest: float) -> float:
     """Return the dry salt [kg m-2 s-1] in droplets between two radii [um], in a wind of 1 m s-1."""
     radius, flux = _droplets(smallest, largest)
-    mass = _SALT_DENSITY * 4.0 / 3.0 * np.pi * (0.5e-6 * radius) ** 3  # dry, it is half as wide
+    mass = SALT_DENSITY * 4.0 / 3.0 * np.pi * (0.5e-6 * radius) ** 3  # dry, it is half as wide
     return float(np.sum(mass * flux))
 
 

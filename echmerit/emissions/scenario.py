@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from echmerit.core.errors import suggest
 from echmerit.emissions.places import Atlas, Effect, Place, Refuse, Scaling
-from echmerit.emissions.quantities import GROUPS, QUANTITIES, covers, plain
+from echmerit.emissions.quantities import GROUPS, MERCURY_FORMS, QUANTITIES, covers, plain
 from echmerit.emissions.scenario_settings import (
     Box,
     ChangeSettings,
@@ -67,7 +67,7 @@ def choose(labels: Sequence[Label], kind: str, names: Names | None) -> list[Labe
 
 def _test(kind: str, name: str) -> Callable[[Label], bool]:
     if kind == "quantity" and name in ("mercury", "precursors"):
-        return lambda label: label.quantity in GROUPS[name]
+        return lambda label: (label.quantity in MERCURY_FORMS) == (name == "mercury")
     if kind == "quantity" and name in QUANTITIES:
         return lambda label: covers(name, label.quantity, label.species)
     return lambda label: plain(getattr(label, kind)) == name or (name == "all" and kind != "sector")

@@ -9,7 +9,15 @@ import netCDF4
 import numpy as np
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import GRAVITY, R_DRY, VIRTUAL
+from echmerit.core.constants import (
+    GRAVITY,
+    R_DRY,
+    STANDARD_LAPSE_POWER,
+    STANDARD_PRESSURE,
+    STANDARD_TEMPERATURE,
+    STANDARD_TROPOPAUSE,
+    VIRTUAL,
+)
 from echmerit.core.errors import InputError
 from echmerit.core.grid import Grid
 from echmerit.evaluate.observation import Site
@@ -19,6 +27,7 @@ from echmerit.io.bilinear import Bilinear
 from echmerit.io.files import open_stamped
 from echmerit.io.inputs import builtin_folder
 from echmerit.io.results import field_files
+from echmerit.io.series import origin_of
 from echmerit.io.vertical import interpolate
 
 MOUNTAIN = 300.0  # m above the model's ground, from which a site is taken at its true height
@@ -30,7 +39,7 @@ _AT_SURFACE = {"hg0": "gem", "hg2": "gom", "hgp": "pbm"}
 
 def time_of(file: netCDF4.Dataset, name: str) -> FloatArray:
     """Return `time` or `time_bnds` in seconds since 1970."""
-    origin = datetime.fromisoformat(file["time"].units.removeprefix("seconds since "))
+    origin = origin_of(file)
     return seconds(origin) + np.asarray(file[name][:], dtype=np.float64)
 
 
@@ -99,7 +108,8 @@ def level_heights(
     if "ta" in file.variables:
         virtual = to_sites(file["ta"][records])
     else:
-        virtual = np.maximum(288.15 * (full / 101325.0) ** 0.190263, 216.65)
+        standard = STANDARD_TEMPERATURE * (full / STANDARD_PRESSURE) ** STANDARD_LAPSE_POWER
+        virtual = np.maximum(standard, STANDARD_TROPOPAUSE)
     if "hus" in file.variables:
         virtual = virtual * (1.0 + VIRTUAL * to_sites(file["hus"][records]))
     scale = R_DRY * virtual / GRAVITY

@@ -18,6 +18,7 @@ from echmerit.core.constants import SECONDS_PER_YEAR
 from echmerit.core.errors import InputError
 from echmerit.core.ledger import SIGNS, TRANSFERS
 from echmerit.io.files import open_stamped, stamp
+from echmerit.io.series import origin_of
 
 TOLERANCE = 1e-10  # of the burden
 
@@ -135,9 +136,13 @@ class Budget:
             **(surfaces if self.stores else {}),
         }
 
+    @property
+    def years(self) -> float:
+        return (self.end - self.start).total_seconds() / SECONDS_PER_YEAR
+
     def table(self) -> str:
         """Return the budget as text. Gains of the air are positive."""
-        years = (self.end - self.start).total_seconds() / SECONDS_PER_YEAR
+        years = self.years
         heads = "".join(f"{name:>11}" for name in (*self.species, "all", "all a year"))
         lines = [
             f"Mercury in the air from {self.start:%Y-%m-%d %H:%M} to {self.end:%Y-%m-%d %H:%M}, Mg",
@@ -243,7 +248,7 @@ class Budget:
                 "reached a restart."
             )
         with open_stamped(path, "budget") as file:
-            origin = datetime.fromisoformat(file["time"].units.removeprefix("seconds since "))
+            origin = origin_of(file)
             bounds = file["time_bnds"][:]
             return cls(
                 origin + timedelta(seconds=bounds[0, 0]),

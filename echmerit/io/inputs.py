@@ -57,10 +57,10 @@ class Cycle:
 class Inputs:
     """The built-in files: `tNN/NAME.nc` for a truncation, or `NAME.nc` for all of them."""
 
-    def __init__(self, grid: Grid, columns: Columns, folder: Path | None = None) -> None:
+    def __init__(self, grid: Grid, columns: Columns) -> None:
         self.grid = grid
         self.columns = columns
-        self.folder = folder or builtin_folder()
+        self.folder = builtin_folder()
         self.used: set[Path] = set()
 
     def path(self, name: str) -> Path:

@@ -40,7 +40,6 @@ def write_nudging(
     records: Iterable[tuple[datetime, Mapping[str, FloatArray]]],
     resolved_wavenumber: int,
     origin: str = "",
-    overwrite: bool = False,
 ) -> None:
     """Write a prepared file, one record in memory at a time. It appears whole or not at all.
 
@@ -53,10 +52,7 @@ def write_nudging(
             NaN marks what the source does not cover.
         resolved_wavenumber: The highest total wavenumber that the source resolves.
         origin: The names of the user's files.
-        overwrite: Replace a file that exists.
     """
-    if path.exists() and not overwrite:
-        raise InputError(f"{path}: it exists already. Choose another name, or remove it.")
     with new_dataset(path) as file:
         prepared.define(file, "nudging", grid, origin)
         file.resolved_wavenumber = min(resolved_wavenumber, grid.truncation)

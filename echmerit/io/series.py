@@ -16,6 +16,11 @@ from echmerit.core.arrays import FloatArray
 from echmerit.io.files import draft_of, open_stamped, publish, writing
 
 
+def origin_of(file: netCDF4.Dataset) -> datetime:
+    """Return the time from which a file of the model counts its seconds."""
+    return datetime.fromisoformat(file["time"].units.removeprefix("seconds since "))
+
+
 def define_time(file: netCDF4.Dataset, origin: datetime, bounds: bool = True) -> None:
     file.createDimension("time", None)
     time = file.createVariable("time", "f8", ("time",))

@@ -41,7 +41,7 @@ class FieldStream:
     """
 
     def __init__(self, plan: StreamPlan, state: State, context: Context) -> None:
-        self._plan, self._state, self._context = plan, state, context
+        self._plan, self._context = plan, context
         self._means = Means(plan.diagnostics, state, context.ledger, plan.snapshot)
         self._series = Series(context.start, self._define, bounds=not plan.snapshot)
         self.memory = {f"{plan.stem.name}.{name}": one for name, one in self._means.arrays.items()}

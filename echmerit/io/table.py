@@ -7,9 +7,10 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 
+from echmerit.core.clock import read_time
 from echmerit.core.errors import InputError
 from echmerit.io.text import read_text
 
@@ -138,11 +139,10 @@ class Row:
     def moment(self, column: str) -> datetime:
         """Return a cell's date and time in UTC."""
         try:
-            time = datetime.fromisoformat(self.text(column).replace("/", "-").upper())
+            return read_time(self.text(column).replace("/", "-").upper())
         except ValueError:
             cause = f"'{self.text(column)}' is not a clear date. Write it as 2001-01-31 14:00."
             raise self.refuse(column, cause) from None
-        return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
 
 
 def read_table(

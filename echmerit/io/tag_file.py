@@ -13,6 +13,7 @@ from echmerit.core.errors import InputError
 from echmerit.core.grid import Grid
 from echmerit.io.coordinates import define_horizontal
 from echmerit.io.files import open_stamped, stamp
+from echmerit.io.series import origin_of
 
 FILE_NAME = "tags.nc"
 # Each quantity's description, units, and what is done with it through an interval.
@@ -96,7 +97,7 @@ def records_within(
     file: netCDF4.Dataset, start: datetime | None, end: datetime | None, exact: bool = False
 ) -> tuple[slice, datetime, datetime]:
     """Return the records of a series that lie wholly between two times, their start and end."""
-    origin = datetime.fromisoformat(file["time"].units.removeprefix("seconds since "))
+    origin = origin_of(file)
     bounds = [[origin + timedelta(seconds=one) for one in pair] for pair in file["time_bnds"][:]]
     if not bounds:
         raise InputError(f"{file.filepath()}: it has no record yet. Let the run go on.")

@@ -55,7 +55,7 @@ def prepare_nudging(
             covered[:] = covered or coverage(fields, levels).values()
             yield date.gregorian(), fields
 
-    write_nudging(output, grid, levels, records(), resolved, catalogue.sources(ROLES), True)
+    write_nudging(output, grid, levels, records(), resolved, catalogue.sources(ROLES))
     when = f"{len(dates)} times from {dates[0]} to {dates[-1]}"
     return [
         f"T{grid.truncation} L{len(levels)}, {when if dates[1:] else f'{dates[0]} alone'}, up to "

@@ -5,11 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import EPSILON, GRAVITY, R_DRY, STANDARD_LAPSE_RATE, STANDARD_PRESSURE
+from echmerit.core.constants import (
+    EPSILON,
+    GRAVITY,
+    OVER_ICE,
+    OVER_WATER,
+    R_DRY,
+    STANDARD_LAPSE_POWER,
+    STANDARD_PRESSURE,
+    STANDARD_TEMPERATURE,
+    TRIPLE_POINT,
+    TRIPLE_PRESSURE,
+)
 from echmerit.io.inputs import Inputs
 from echmerit.io.vertical import interpolate
 
-_LAPSE_POWER = R_DRY * STANDARD_LAPSE_RATE / GRAVITY  # at that rate, T goes as p to this power
 _NEAR_GROUND = 0.9  # data that reach this share of the ground's pressure are extended downward
 _WIDEST_GAP = 3.6e4  # Pa between two levels that is interpolated across
 _WIDEST_RATIO = 3.4  # likewise, of their pressures
@@ -47,7 +57,7 @@ class Profile:
                 np.copyto(row, found, where=inside & close[upper, column])
         bottom, value = self.lowest()
         reaches = bottom >= _NEAR_GROUND * np.minimum(ground, 1e5)
-        extended = value * (targets / bottom) ** (_LAPSE_POWER * lapse)
+        extended = value * (targets / bottom) ** (STANDARD_LAPSE_POWER * lapse)
         return np.where(reaches & (targets >= bottom), extended, result)
 
 
@@ -55,7 +65,7 @@ def _temperature_at(
     temperature: Profile | None, pressure: FloatArray, ground: FloatArray
 ) -> FloatArray:
     """Return the source's temperature [K] near the ground, or else the standard atmosphere's."""
-    standard = 288.15 * (pressure / STANDARD_PRESSURE) ** _LAPSE_POWER
+    standard = STANDARD_TEMPERATURE * (pressure / STANDARD_PRESSURE) ** STANDARD_LAPSE_POWER
     if temperature is None:
         return standard
     own = temperature.at(pressure[None], ground, lapse=True)[0]
@@ -107,8 +117,8 @@ def specific_humidity(
     (IFS documentation, Part IV, with the fits of Buck 1981).
     """
     over_water, over_ice = (
-        611.21 * np.exp(a * (temperature - 273.16) / (temperature - b))
-        for a, b in ((17.502, 32.19), (22.587, -0.7))
+        TRIPLE_PRESSURE * np.exp(a * (temperature - TRIPLE_POINT) / (temperature - b))
+        for a, b in (OVER_WATER, OVER_ICE)
     )
     liquid = np.clip((temperature - 250.16) / 23.0, 0.0, 1.0) ** 2
     vapour = np.minimum(relative * (over_ice + liquid * (over_water - over_ice)), 0.05 * pressure)

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from echmerit.chemistry.process import OxidantChemistry, transported_species
+from echmerit.chemistry.catalogue import transported_species
+from echmerit.chemistry.process import OxidantChemistry
 from echmerit.chemistry.reactor import Reactor
 from echmerit.chemistry.settings import ChemistrySettings
 from echmerit.core.clock import Step

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from echmerit import Config
 from echmerit.cli import main
+from echmerit.driver.column import ColumnModel
 from tests.support import ROOT
 
 EXAMPLES = ROOT / "run" / "examples"
@@ -97,3 +99,12 @@ def test_a_column_can_run_one_process_on_the_user_s_profile(tmp_path):
     )
     assert (column.hgp_primary[-1, :10] == 0).all()
     assert 0 < column.hgp_primary[-1, 11] < 0.1 * column.hgp_primary[0, 10]
+
+
+def test_the_solver_s_work_counts_every_substep():
+    settings = ["column.lat=0", "column.lon=180", "chemistry.substeps=30"]
+    column = ColumnModel(Config.load(EXAMPLES / "column.toml", settings))
+    column.step(2)
+    steps = column.state["chemistry_steps"]
+    assert 30 <= steps[-1, 0] < 1000
+    assert steps[steps > 0].min() >= 30

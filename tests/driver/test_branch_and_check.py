@@ -8,7 +8,9 @@ import pytest
 
 import echmerit
 from echmerit.cli import main
+from echmerit.core.clock import Step
 from echmerit.core.grid import Grid, Levels
+from echmerit.driver.column import ColumnModel
 from echmerit.io.spun_up import read_spun_up, write_spun_up
 from tests.driver.runs import MERCURY_ONLY, arguments, contents, write_config
 from tests.support import START, make_context
@@ -59,6 +61,22 @@ def test_a_branch_on_another_grid_has_its_parent_s_weather_and_mercury(parent):
     winds = [one.fields("ua").ua.interp(lev=0.3) for one in (coarse, fine)]
     eddies = [wind - wind.mean("lon") for wind in (winds[0], winds[1].interp_like(winds[0]))]
     assert np.corrcoef(*(one.values.ravel() for one in eddies))[0, 1] > 0.95
+
+
+def test_a_branch_with_a_shorter_step_has_its_old_level_nearer(parent):
+    same, shorter = model(parent), model(parent, "grid.time_step=10min")
+    assert same.state["leapfrog_lag"].any()
+    np.testing.assert_array_equal(shorter.state["leapfrog_lag"], same.state["leapfrog_lag"] / 4)
+
+
+def test_a_column_relaxes_to_the_weather_of_the_run_that_it_branches_from(parent):
+    start = ["run.start=2001-02-01", "column.lat=50", "column.lon=330", "column.relaxation=1min"]
+    start += [MERCURY_ONLY, f"run.initial={parent / 'out' / 'restart_20010201T000000.nc'}"]
+    column = ColumnModel(echmerit.Config.load(parent / "run.toml", start))
+    wind = column.state["v"].copy()
+    column.state["v"][:] += 10.0
+    column.processes[0].step(column.state, Step(column.time, column.context.dt, 0))
+    np.testing.assert_allclose(column.state["v"], wind, atol=1e-9)
 
 
 def test_a_branch_resumes_after_its_parent_s_restart_is_gone(parent, tmp_path):

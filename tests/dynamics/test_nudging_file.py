@@ -120,8 +120,9 @@ def test_bad_records_leave_no_file(tmp_path, records, message):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_file_is_never_overwritten(tmp_path):
-    (tmp_path / "a.nc").write_text("mine")
-    with pytest.raises(InputError, match="exists"):
-        write(tmp_path / "a.nc", [0])
-    assert (tmp_path / "a.nc").read_text() == "mine"
+def test_records_outside_the_run_do_not_set_its_resolution(tmp_path):
+    coarse = [(at(hours), {"surface_pressure": np.full(2048, 1e5)}) for hours in (-900, 900)]
+    write_nudging(tmp_path / "far.nc", CONTEXT.grid, CONTEXT.levels, coarse, 5)
+    series = NudgingSeries([tmp_path / "far.nc", write(tmp_path / "a.nc", [0, 24, 48])], CONTEXT)
+    assert series.resolved_wavenumber == 21
+    assert "temperature" in series.coverage

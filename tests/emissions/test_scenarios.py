@@ -11,6 +11,7 @@ from echmerit import Config
 from echmerit.core.constants import SECONDS_PER_YEAR
 from echmerit.core.errors import InputError
 from echmerit.core.species import Species
+from echmerit.emissions.scenario import Label, choose
 from tests.emissions.support import (
     EVERYTHING,
     build_emissions,
@@ -242,3 +243,9 @@ def test_a_scenario_is_written_as_it_was_read():
     tables = {"changes": [{"scale": 0, "box": BOX, "regions": ["USA"]}], "points": [point]}
     config = Config.from_dict({"emissions": tables})
     assert Config.from_dict(tomllib.loads(config.to_toml())).emissions == config.emissions
+
+
+def test_the_precursors_include_the_organic_aerosol():
+    labels = [Label("built-in", "fires", "fires", one, one) for one in ("hg0", "co", "organics")]
+    assert choose(labels, "quantity", ("precursors",)) == labels[1:]
+    assert choose(labels, "quantity", ("mercury",)) == labels[:1]

@@ -28,7 +28,7 @@ from echmerit.core.constants import (
     MOLECULES_PER_DENSITY,
 )
 from echmerit.core.errors import InputError, suggest
-from echmerit.core.fields import AEROSOLS, CHLORINE, SALT_WATER, SHAH_OXIDANTS
+from echmerit.core.fields import AEROSOLS, ALL_OXIDANTS, SALT_WATER
 from echmerit.core.gases import lookup
 from echmerit.core.modes import SALT_MERCURY
 
@@ -157,7 +157,7 @@ def read_network(
     """
     equilibria = sorted(set(re.findall(r"\beq_\w+", path.read_text(encoding="utf-8"))))
     constants = {f"mercury_{name}": float(getattr(settings, name)) for name in _CONSTANTS}
-    fields = [*(field.name for field in (*SHAH_OXIDANTS, CHLORINE)), *_CONDITIONS]
+    fields = [*(field.name for field in ALL_OXIDANTS), *_CONDITIONS]
     mechanism = read_mechanism(path, [*equilibria, *constants, *fields])
     salt = read_mechanism(_SALT_MECHANISM, ["salt_transfer", *(field.name for field in SALT_WATER)])
     reactions = [(one, mechanism) for one in mechanism.reactions]

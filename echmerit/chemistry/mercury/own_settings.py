@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from echmerit.core.errors import suggest
-from echmerit.core.fields import CHLORINE, SHAH_OXIDANTS, Field
+from echmerit.core.fields import ALL_OXIDANTS, Field
 from echmerit.core.settings import REQUIRED, setting
-
-_ALL = (*SHAH_OXIDANTS, CHLORINE)
 
 
 def short_name(field: Field) -> str:
@@ -17,7 +15,7 @@ def short_name(field: Field) -> str:
     return field.description if gas else field.name.removeprefix("aerosol_")
 
 
-_BY_NAME = {name.lower(): one for one in _ALL for name in (one.name, short_name(one))}
+_BY_NAME = {name.lower(): one for one in ALL_OXIDANTS for name in (one.name, short_name(one))}
 _BY_NAME["sulfate"] = _BY_NAME["sulphate"]
 
 
@@ -40,7 +38,7 @@ class FieldSettings:
 
     def __post_init__(self) -> None:
         if self.name.strip().lower() not in _BY_NAME:
-            fix = suggest(self.name, map(short_name, _ALL))
+            fix = suggest(self.name, map(short_name, ALL_OXIDANTS))
             raise ValueError(f"mercury's chemistry reads no field '{self.name}'. {fix}")
         if not self.file and self.scale is None:
             raise ValueError("it changes nothing. Give a file, a scale or both.")

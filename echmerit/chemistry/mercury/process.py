@@ -7,7 +7,14 @@ from echmerit.chemistry.mercury.settings import MercurySettings
 from echmerit.chemistry.mercury.stage import LAND_DROPLETS, SEA_DROPLETS, stage_of
 from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
-from echmerit.core.fields import CHLORINE, LAND, LEVEL, OXIDANTS, SALT_WATER, SHAH_OXIDANTS, Field
+from echmerit.core.fields import (
+    ALL_OXIDANTS,
+    LAND,
+    LEVEL,
+    OXIDANTS,
+    SALT_WATER,
+    Field,
+)
 from echmerit.core.jit import kernel
 from echmerit.core.modes import COARSE, carried_modes
 from echmerit.core.process import Context, Process
@@ -58,7 +65,7 @@ class MercuryChemistry(Process):
     def __init__(self, mercury: MercurySettings, context: Context, shah: bool = False) -> None:
         waters = {"": COARSE.sigma} if carried_modes(context.species) else {}
         self._stage, self._shah = stage_of(mercury, shah, waters), shah
-        oxidants = (*SHAH_OXIDANTS, CHLORINE, *SALT_WATER * len(waters)) if shah else OXIDANTS
+        oxidants = (*ALL_OXIDANTS, *SALT_WATER * len(waters)) if shah else OXIDANTS
         self._conditions = (*_CONDITIONS, *(field.name for field in oxidants))
         self.reads = (
             *self._conditions,
@@ -69,14 +76,12 @@ class MercuryChemistry(Process):
         )
         self._lifetime = float(mercury.cloud_residence_time)
         self._cloud = np.empty((len(droplets.FIELDS), len(context.levels), len(context.columns)))
-        self._present = all(name in context.species for name in self._stage.tracers)
-        self.pathways = pathways = self._stage.pathways if self._present else {}
+        self.reacts_with = self._stage.inputs
+        self.pathways = pathways = self._stage.pathways
         self.fields = tuple(_field(*pathway) for pathway in pathways.items())
         self._accounts = [context.ledger.open("chemistry", pathway) for pathway in pathways]
 
     def step(self, state: State, step: Step) -> None:
-        if not self._present:
-            return
         tracers = {name: state.tracer(name) for name in self._stage.tracers}
         below = state["pressure"] > state["tropopause_pressure"]
         dt = np.where(below | self._shah, float(step.dt), 0.0)

@@ -12,7 +12,7 @@ from echmerit.chemistry.mercury.tape import Tape
 from echmerit.core.arrays import FloatArray
 from echmerit.core.constants import GAS_CONSTANT, MOLAR_MASS_AIR, MOLAR_MASS_WATER, WATER_DENSITY
 from echmerit.core.errors import InputError, suggest
-from echmerit.core.fields import CHLORINE, SALT_WATER, SHAH_OXIDANTS
+from echmerit.core.fields import ALL_OXIDANTS, SALT_WATER
 
 _DRY = 1e-12  # a cloud fraction below which there is no cloud, so that dividing by it is safe
 
@@ -44,6 +44,7 @@ class MercuryStage:
     Attributes:
         tracers: The species that react.
         pathways: For each pathway, the change of each tracer per mercury converted.
+        inputs: The names that its formulas read.
     """
 
     _salt: tuple[str, ...] = ()  # the fields of the modes or bins
@@ -53,6 +54,7 @@ class MercuryStage:
         self.tracers, self.pathways = network.tracers, network.pathways
         self._clear = Tape(step_formulas(network, None))
         self._cloudy = Tape(step_formulas(network, settings.cloud_residence_time))
+        self.inputs = {*self._clear.inputs, *self._cloudy.inputs}
 
     def advance(self, cells: Mapping[str, FloatArray]) -> FloatArray:
         """Return the tracers after a step and then what each pathway converted: (row, *cells).
@@ -102,7 +104,7 @@ class MercuryStage:
             cloud_fraction: The cloudy share of the box.
             h2o: Water vapour [mol mol-1], which swells the aerosol.
         """
-        values = dict.fromkeys((field.name for field in (*SHAH_OXIDANTS, CHLORINE)), 0.0)
+        values = dict.fromkeys((field.name for field in ALL_OXIDANTS), 0.0)
         values |= dict.fromkeys(self._salt, 0.0)
         values["oxidant_cl"] = self._cl_per_oh * oxidants.get("oxidant_oh", 0.0)
         for name in oxidants:
@@ -140,6 +142,7 @@ class ShahStage(MercuryStage):
         pairs = _SHAH_PATHWAYS | (_SALT_PATHWAYS if "" in waters else {})
         self.pathways = {name: {a: -1.0, b: 1.0} for name, (a, b, _) in pairs.items()}
         self._clear = Tape(transfer_formulas(network, pairs.values()))
+        self.inputs = set(self._clear.inputs)
 
     def advance(self, cells: Mapping[str, FloatArray]) -> FloatArray:
         fraction = np.clip(cells["cloud_fraction"], _DRY, 1.0)

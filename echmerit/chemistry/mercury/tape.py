@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from echmerit.chemistry.expression import Expression, walk
-from echmerit.core.arrays import FloatArray, IntArray
+from echmerit.core.arrays import FloatArray, IntArray, aligned_zeros
 from echmerit.core.jit import kernel
 from echmerit.core.vector_math import exp, fma, log
 
@@ -114,8 +114,8 @@ class Tape:
             free += [register[one] for one in done if one not in kept]
         self._tape = np.array(rows, dtype=np.int64).reshape(-1, 5)
         self._results = np.array([register[one] * _LANES for one in formulas], dtype=np.int64)
-        spare = np.ones(count * _LANES + 8)
-        self._registers = spare[-spare.ctypes.data % 64 // 8 :][: count * _LANES]  # on a cache line
+        self._registers = aligned_zeros((count * _LANES,))
+        self._registers[:] = 1.0
         for node in leaves[len(self.inputs) :]:
             self._registers.reshape(count, _LANES)[register[node]] = node.value
 

@@ -20,7 +20,7 @@ from echmerit.chemistry.photolysis.scattering import (
     solve,
 )
 from echmerit.chemistry.photolysis.spectra import N_BINS, N_NODES, Spectra
-from echmerit.core.arrays import FloatArray, IntArray
+from echmerit.core.arrays import FloatArray, IntArray, aligned_zeros
 from echmerit.core.constants import AVOGADRO, EARTH_RADIUS, MOLAR_MASS_AIR
 from echmerit.core.jit import kernel
 
@@ -185,11 +185,6 @@ def _blocks(
                     rates[n, k, np.uint64(columns[i])] = layer_rates[n, i]
 
 
-def _on_cache_line(shape: tuple[int, ...]) -> FloatArray:
-    memory = np.zeros(math.prod(shape) + 8)
-    return memory[-memory.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
-
-
 def photolyse(sky: Sky, spectra: Spectra, sunlight: float, rates: FloatArray) -> None:
     """Fill `rates` (label, level, column) [s-1] with each layer's mean.
 
@@ -200,5 +195,5 @@ def photolyse(sky: Sky, spectra: Spectra, sunlight: float, rates: FloatArray) ->
     blocks = np.append(sunlit, sunlit[-1:].repeat(-len(sunlit) % LANES)).reshape(-1, LANES)
     count = len(sky.height_half)
     shapes = (count, _WIDTH), (count, WIDTH), (count, count, LANES), (len(rates), LANES)
-    own, work, factors, layer_rates = map(_on_cache_line, shapes)
+    own, work, factors, layer_rates = map(aligned_zeros, shapes)
     _blocks(sky, spectra, sunlight, blocks, own, work, factors, layer_rates, rates)

@@ -7,7 +7,7 @@ import numpy as np
 from echmerit.chemistry.settings import ChemistrySettings
 from echmerit.chemistry.solver.driver import each_block, integrate
 from echmerit.chemistry.solver.generator import compile_system
-from echmerit.chemistry.solver.machine import LANES, aligned_zeros
+from echmerit.chemistry.solver.machine import LANES, lane_zeros
 from echmerit.chemistry.solver.workspace import ABSOLUTE, FINISH, RELATIVE, START
 from echmerit.chemistry.system import System
 from echmerit.core.arrays import FloatArray, IntArray
@@ -63,12 +63,12 @@ class Batch:
     def __init__(self, system: System, settings: ChemistrySettings) -> None:
         self.system, self._settings = system, settings
         self._code = compile_system(system, settings.relative_tolerance < _EXACT_BELOW)
-        self._work = aligned_zeros(self._code.rows)
+        self._work = lane_zeros(self._code.rows)
         self._work[RELATIVE] = settings.relative_tolerance
         self._work[ABSOLUTE] = settings.absolute_tolerance
-        self._constants = aligned_zeros(self._code.constants)
+        self._constants = lane_zeros(self._code.constants)
         self._first_result = len(system.inputs) + len(system.species)
-        self._cells = aligned_zeros(0, self._first_result + len(system.results))
+        self._cells = lane_zeros(0, self._first_result + len(system.results))
         self.select(np.zeros(0, dtype=np.int64))
 
     def link(
@@ -91,7 +91,7 @@ class Batch:
         self._places = places
         self._blocks = -(-len(places) // LANES)
         if self._blocks > len(self._cells):
-            self._cells = aligned_zeros(self._blocks, self._cells.shape[1])
+            self._cells = lane_zeros(self._blocks, self._cells.shape[1])
 
     def read(self, source: FloatArray, link: Link) -> None:
         """Take inputs from an array (row, place)."""

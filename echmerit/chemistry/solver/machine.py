@@ -7,12 +7,11 @@ from typing import Any
 
 import llvmlite.binding as llvm
 import numba
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from echmerit.core.arrays import FloatArray
+from echmerit.core.arrays import FloatArray, aligned_zeros
 from echmerit.core.jit import cache_root
 
 _CPU = numba.config.CPU_NAME or llvm.get_host_cpu_name()
@@ -62,12 +61,9 @@ def load(text: str) -> Any:
     return engine
 
 
-def aligned_zeros(*shape: int) -> FloatArray:
+def lane_zeros(*shape: int) -> FloatArray:
     """Return zeros of shape (*shape, LANES), with every row on a vector's boundary."""
-    size = int(np.prod(shape)) * LANES
-    memory = np.zeros(size + LANES)
-    skip = -(memory.ctypes.data // 8) % LANES
-    return memory[skip : skip + size].reshape(*shape, LANES)
+    return aligned_zeros((*shape, LANES), LANES)
 
 
 @intrinsic

@@ -8,7 +8,7 @@ import numpy as np
 from echmerit.core.ledger import SIGNS
 from echmerit.evaluate.compare.change import Change
 from echmerit.evaluate.compare.periods import period_of
-from echmerit.evaluate.report.cycle import lifetime, redox, years_of
+from echmerit.evaluate.report.cycle import lifetime, redox
 from echmerit.evaluate.sampling import Run
 from echmerit.io.budget import Budget
 from echmerit.io.files import open_stamped
@@ -28,7 +28,7 @@ class RunBudget:
 
 
 def _terms(budget: Budget) -> dict[Term, float]:
-    years = years_of(budget)
+    years = budget.years
     terms: dict[Term, float] = {}
     for group, burden in (("burden_start", budget.burden_start), ("burden_end", budget.burden_end)):
         terms[group, "Mg", WHOLE] = burden.sum()
@@ -85,7 +85,7 @@ def read_budget(run: Run, notes: list[str]) -> RunBudget | None:
                 for variable in file.get_variables_by_attributes(account=bool)
             },
         )
-        terms = _terms(budget) | _other_terms(file, records, years_of(budget), notes)
+        terms = _terms(budget) | _other_terms(file, records, budget.years, notes)
     if (start, end) != period_of(run):
         notes.append(f"{path} holds only part of the period; its terms are of that part.")
     if not whole.closes:

@@ -52,6 +52,10 @@ def years_of(text: str) -> tuple[int, int] | None:
     return None
 
 
+def _plain(heading: str) -> str:
+    return heading.casefold().replace("\N{MINUS SIGN}", "-")
+
+
 class Dates:
     """Reads a table's dates. One date such as 13/02/2001 settles the order for all of them.
 
@@ -73,6 +77,10 @@ class Dates:
                         raise row.refuse(column, f"{cause} above. Write all as 2001-01-31.")
         self._shown = shown.pop() if shown else None
         self._prescribed = day_first
+        headings = [row.units.get(column, "") for row in rows[:1] for column in columns]
+        stated = (_ZONE_AS_OFFSET.search(_plain(heading)) for heading in headings)
+        zones = {_offset(*one.groups()) for one in stated if one}
+        self._zone = zones.pop() if len(zones) == 1 else timedelta()
 
     def moment(self, row: Row, column: str) -> datetime:
         """Return a cell's date and time in UTC."""
@@ -90,15 +98,18 @@ class Dates:
         return day + after
 
     def ahead(self, row: Row, *columns: str) -> timedelta:
-        """Return how far ahead of UTC the headings say that the times are: 'start (UTC+8)'."""
+        """Return how far ahead of UTC the headings say that the times are: 'start (UTC+8)'.
+
+        A heading that names no zone has that of the table's other times.
+        """
         heading = " ".join(row.units[column] for column in columns).strip()
-        plain = heading.casefold().replace("\N{MINUS SIGN}", "-")
+        plain = _plain(heading)
         if found := _ZONE_AS_OFFSET.search(plain):
             return _offset(*found.groups())
         if _ZONE_BY_NAME.search(plain):
             cause = f"its time zone, '{heading}', is not clear. Head it as 'time (UTC-5)'."
             raise row.refuse(columns[0], cause)
-        return timedelta()
+        return timedelta() if re.search(r"utc|gmt", plain) else self._zone
 
     def span(self, row: Row, column: str) -> tuple[datetime, datetime]:
         """Return the start and end of the years, month, day or moment that a cell names."""

@@ -24,10 +24,6 @@ DRIFTING = {
 _COLOURS = {"emission": "#c8401e", "dry_deposition": "#8a6d1f", "wet_deposition": "#1b5e9b"}
 
 
-def years_of(budget: Budget) -> float:
-    return (budget.end - budget.start).total_seconds() / SECONDS_PER_YEAR
-
-
 def _arrow(tail: tuple[int, int], tip: tuple[int, int], width: float, colour: str) -> str:
     along = np.subtract(tip, tail) / np.hypot(*np.subtract(tip, tail))
     across, neck = along[::-1] * (1, -1), tip - 14 * along
@@ -50,12 +46,12 @@ def lifetime(budget: Budget) -> float | None:
     """Return the burden over gross deposition [months], if there is any deposition."""
     burden = 0.5 * (budget.burden_start + budget.burden_end).sum()
     removed = (budget.total("wet_deposition") + budget.total("dry_deposition")).sum()
-    return 12.0 * years_of(budget) * burden / removed if removed > 0.0 else None
+    return 12.0 * budget.years * burden / removed if removed > 0.0 else None
 
 
 def diagram(budget: Budget, title: str = "") -> str:
     """Return the two reservoirs with arrows whose widths follow the fluxes."""
-    years, elemental = years_of(budget), np.array(budget.species) == "Hg0"
+    years, elemental = budget.years, np.array(budget.species) == "Hg0"
     oxidation, reduction = redox(budget)
     largest = max(oxidation, reduction, *(budget.total(kind).sum() for kind in _COLOURS), 1e-300)
     shapes = ['<rect x="0" y="250" width="560" height="30" fill="#e4e0d4"/>']

@@ -75,6 +75,8 @@ MAPS = {
         _emission("anthropogenic", "Anthropogenic Hg emission", "1"),
         _emission("fires", "Hg emission from fires", "2"),
         _emission("ocean land", "Hg emission from ocean and land", "3"),
+        _emission("volcanoes", "Hg emission from volcanoes", ""),
+        _emission("snow", "Hg emission from snow", ""),
         _emission("reemission", "Prompt re-emission of Hg", ""),
     ),
     "Oxidants": (

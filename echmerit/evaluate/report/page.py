@@ -15,10 +15,12 @@ from echmerit.io.text import read_text
 _INPUTS = {
     "climatology.nc": "the atmosphere's climatology",
     "composition.nc": "the spun-up composition",
+    "composition_shah2021.nc": "the spun-up composition",
+    "countries.nc": "countries and regions",
     "emissions.nc": "emissions",
     "initial.nc": "the initial weather",
     "oxidants.nc": "archived oxidants",
-    "regions.nc": "regions",
+    "oxidants_shah2021.nc": "archived oxidants",
     "surface.nc": "the land and sea surface",
 }
 

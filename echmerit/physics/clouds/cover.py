@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from echmerit.core.arrays import FloatArray, IntArray
-from echmerit.core.constants import CP_DRY, GRAVITY
+from echmerit.core.constants import CP_DRY, DRY_LAPSE_RATE, GRAVITY
 from echmerit.core.jit import kernel
 from echmerit.core.thermodynamics import saturation
 from echmerit.core.vector_math import exp, power
 from echmerit.physics.clouds.cells import Parameters, is_glaciated
 
 _INVERSION_HEIGHTS = (500.0, 2000.0)  # m
-_INVERSION_LAPSE = 0.25 * GRAVITY / CP_DRY  # K m-1; a layer that cools more slowly is an inversion
+_INVERSION_LAPSE = 0.25 * DRY_LAPSE_RATE  # K m-1; a layer that cools more slowly is an inversion
 
 
 @kernel

@@ -8,7 +8,7 @@ import numpy as np
 from echmerit.core.arrays import FloatArray
 from echmerit.core.clock import Step
 from echmerit.core.fields import LAND, LEVEL, WATER, Field
-from echmerit.core.process import Context, Process
+from echmerit.core.process import Process
 from echmerit.core.state import State
 from echmerit.physics.clouds.cells import CELLS, Parameters
 from echmerit.physics.clouds.cover import (
@@ -85,7 +85,7 @@ class Clouds(Process):
     # fmt: on
     updates = (*Air._fields[:5], *Fallout._fields)
 
-    def __init__(self, settings: CloudSettings, context: Context) -> None:
+    def __init__(self, settings: CloudSettings) -> None:
         self._scheme = LohmannRoeckner(settings)
 
     def start(self, state: State, time: datetime) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from echmerit.core.arrays import FloatArray
-from echmerit.core.constants import CP_DRY, GRAVITY, R_DRY
+from echmerit.core.constants import CP_DRY, DRY_LAPSE_RATE, GRAVITY, R_DRY
 from echmerit.core.jit import inline, kernel
 
 CRITICAL_HEIGHT = 0.5  # N h / U above which the flow goes round
@@ -132,7 +132,7 @@ def apply_drag(
         for k in range(1, n_levels):
             upper, lower = air.temperature[k - 1, i], air.temperature[k, i]
             lapse = (lower - upper) / (air.height[k - 1, i] - air.height[k, i])
-            square = 2.0 * GRAVITY * (GRAVITY / CP_DRY - lapse) / (upper + lower)
+            square = 2.0 * GRAVITY * (DRY_LAPSE_RATE - lapse) / (upper + lower)
             frequency[k] = math.sqrt(max(square, _LEAST_STABILITY))
         frequency[0], frequency[n_levels] = frequency[1], frequency[n_levels - 1]
 

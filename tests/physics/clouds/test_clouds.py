@@ -21,7 +21,7 @@ from tests.support import START, make_context, make_state
 
 def column(ground, humidity, lapse=0.19, **settings):
     context = make_context(only=[0])
-    process = Clouds(CloudSettings(**settings), context)
+    process = Clouds(CloudSettings(**settings))
     state = make_state(context, process)
     temperature = np.maximum(ground * (state["pressure"] / 1e5) ** lapse, 205.0)
     set_air(context, state, temperature, humidity)
@@ -36,7 +36,7 @@ def column(ground, humidity, lapse=0.19, **settings):
 def clouded(request):
     levels, extreme, dt, local_accretion = request.param
     context = make_context(levels=levels)
-    process = Clouds(CloudSettings(local_accretion=local_accretion), context)
+    process = Clouds(CloudSettings(local_accretion=local_accretion))
     state = random_state(context, process, levels, extreme)
     before = snapshot(state)
     process.step(state, Step(START, dt))
@@ -82,7 +82,7 @@ def test_the_conversion_rates_give_the_precipitation_that_formed(clouded):
 def test_a_column_does_not_depend_on_the_others():
     assert_alone_as_in_company(
         lambda only: make_context(only=only),
-        lambda context: Clouds(CloudSettings(), context),
+        lambda context: Clouds(CloudSettings()),
         range(0, 2048, 31),
     )
 
