@@ -126,6 +126,8 @@ def _mercury(run: Month, bulk: Month) -> str:
             "Dry deposition of HgII, µg m⁻² a year": yearly * dry,
             "Wet deposition": yearly * wet,
             "Both": yearly * (dry + wet),
+            "... north of the equator": yearly * (dry + wet).where(low.lat > 0.0),
+            "... south of it": yearly * (dry + wet).where(low.lat < 0.0),
         }
         return {name: one.mean(value) for name, value in values.items()}
 
