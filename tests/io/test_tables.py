@@ -15,7 +15,7 @@ SITES = {"Mace Head": Place(53.33, -9.9, 15.0), "Råö": Place(57.39, 11.91)}
     "data",
     [
         CLEAN.encode(),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),  # the bytes name the test, alike on every worker
         CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
         CLEAN.replace(",", "\t").encode("utf-16"),
         ("sep=;\n" + CLEAN.replace(",", ";").replace(".", ",")).encode("latin-1"),
